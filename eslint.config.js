@@ -1,0 +1,24 @@
+import js from '@eslint/js';
+import tseslint from 'typescript-eslint';
+
+/** Imports point one way: host, build, firmware, hal. */
+const forbidImports = (files, group) => ({
+  files,
+  rules: { 'no-restricted-imports': ['error', { patterns: [{ group, message: 'Imports point from host to build to firmware to hal.' }] }] },
+});
+
+export default tseslint.config(
+  { ignores: ['dist/'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  { files: ['**/*.js'], languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } } },
+  {
+    files: ['**/*.ts'],
+    ignores: ['test/**'],
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
+  forbidImports(['build/**'], ['**/host/**']),
+  forbidImports(['firmware/**'], ['**/host/**', '**/build/**', '**/hal/espruino/**', 'node:*']),
+  forbidImports(['hal/**'], ['**/host/**', '**/build/**', '**/firmware/**', 'node:*']),
+);

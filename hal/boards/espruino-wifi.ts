@@ -1,0 +1,46 @@
+import { type Board, PinCan, pinsOf, range, ringsFrom } from './board.ts';
+import { LARGE_LIMITS } from './limits.ts';
+
+export const espruinoWifi: Board = {
+  id: 'espruino-wifi',
+  title: 'Espruino WiFi',
+  espruinoBoards: ['ESPRUINOWIFI'],
+  blocks: 8190,
+  baudRate: 9600,
+  pins: {
+    ...pinsOf('A', [0, 1, ...range(4, 7)], PinCan.Gpio | PinCan.Analog),
+    ...pinsOf('A', [8, 10], PinCan.Gpio),
+    ...pinsOf('B', [0, 1], PinCan.Gpio | PinCan.Analog),
+    ...pinsOf('B', [3, 4, 5, 8, 9, 10, 13, 14, 15], PinCan.Gpio),
+    ...pinsOf('B', [2, 12], PinCan.Output),
+    C13: PinCan.Input | PinCan.Watch | PinCan.PullDown,
+  },
+  reservedPins: {
+    ...pinsOf('A', [2, 3, 13, 14, 15], 'Wi-Fi'),
+    ...pinsOf('A', [9, 11, 12], 'USB'),
+    ...pinsOf('B', [6, 7], 'console'),
+  },
+  bootPins: [],
+  led: 'B2',
+  button: { pin: 'C13', activeLow: false },
+  sharedInterrupts: true,
+  pwmChannels: 8,
+  historyPorts: 4,
+  tls: true,
+  telnet: false,
+  watchdogSeconds: 25,
+  wifi: {},
+  limits: { ...LARGE_LIMITS, things: 20, ports: 24, thingBytes: 2400, storedBytes: 6144 },
+  flash: {
+    eraseBytes: 16384,
+    eraseCycles: 10000,
+    storage: { address: 0x08010000, bytes: 64 * 1024 },
+    // Three pages are all there is outside Storage, so everything shares one ring of 32 kB.
+    rings: ringsFrom(0x08004000, [[3, 16384]]),
+    events: 1000,
+    eventsBesideHistory: 100,
+    hours: 2 * 168,
+    days: 2 * 90,
+    saveMinutes: 15,
+  },
+};

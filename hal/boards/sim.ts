@@ -1,0 +1,38 @@
+import { type Board, PinCan, pinsOf, range, ringsFrom } from './board.ts';
+import { LARGE_LIMITS, SMALL_LIMITS } from './limits.ts';
+
+const FLASH_START = 0x10000000;
+const STORAGE_BYTES = 48 * 1024;
+
+/** The simulator's own board, with the 256 kB of flash that Espruino for Linux has. */
+export const sim: Board = {
+  id: 'sim',
+  title: 'Simulated board',
+  espruinoBoards: ['LINUX'],
+  blocks: 8190,
+  baudRate: 115200,
+  pins: pinsOf('D', range(0, 32), PinCan.Gpio | PinCan.Analog),
+  reservedPins: {},
+  bootPins: [],
+  led: 'D2',
+  button: { pin: 'D0', activeLow: true },
+  sharedInterrupts: false,
+  pwmChannels: 33,
+  historyPorts: 8,
+  tls: true,
+  telnet: false,
+  watchdogSeconds: 0,
+  limits: LARGE_LIMITS,
+  smallHeapLimits: SMALL_LIMITS,
+  flash: {
+    eraseBytes: 1024,
+    eraseCycles: 100000,
+    // Espruino claims all 256 kB for Storage, but stops looking for files at the first blank page.
+    storage: { address: FLASH_START, bytes: STORAGE_BYTES },
+    rings: ringsFrom(FLASH_START + STORAGE_BYTES + 2048, [[9, 8192], [24, 2048], [27, 2048], [16, 2048]]),
+    events: 1000,
+    hours: 4 * 176,
+    days: 4 * 96,
+    saveMinutes: 5,
+  },
+};

@@ -1,0 +1,30 @@
+/** The part of a device file that is flashed, without the secret. */
+export interface Settings {
+  name: string;
+  nodeKey: string;
+  host: string;
+  port: number;
+  tls: boolean;
+  /** Whole seconds, 1 to 65,535. */
+  keepalive: number;
+  /** Publish `online` and `offline` on the status topic. */
+  status: boolean;
+  wifi?: { ssid: string; password: string };
+  /** Let the radio doze between beacons. */
+  powerSave: boolean;
+  /** An SNTP server's host name. */
+  timeServer: string;
+  /** Leave Espruino's console on TCP port 23 open. */
+  telnet: boolean;
+}
+
+/** Names of the files in Espruino's Storage. */
+export const enum StorageFile {
+  /** Starts the runtime if the other files are whole. Erased first and written last. */
+  Boot = '.bootcde',
+  Code = 'thinglet',
+  Settings = 'thinglet.cfg',
+  /** Erased by the firmware when the node is unpaired. */
+  Secret = 'thinglet.key',
+  App = 'thinglet.app',
+}
