@@ -1,0 +1,26 @@
+import { readFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { UserError } from '../user-error.ts';
+import { COMMANDS } from './commands/index.ts';
+
+const manifest = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as { version: string; description: string };
+
+// A reader such as `head` closes the pipe once it has seen enough.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+  process.exit();
+});
+
+const program = new Command('thinglet')
+  .description(manifest.description)
+  .version(manifest.version)
+  .showHelpAfterError('Add --help for usage.');
+for (const command of COMMANDS) command.register(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof UserError)) throw error;
+  // Exit once the message is out: a failed command may have left a socket or a serial port open.
+  process.stderr.write(`${error.message}\n`, () => process.stdout.write('', () => process.exit(1)));
+}
