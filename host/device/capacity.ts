@@ -1,0 +1,52 @@
+import type { Board } from '../../hal/boards/index.ts';
+import { Flags, type Thing, ThingsOperation } from '../cloud/messages.ts';
+import { type Place, plural, quote, type Report } from './problems.ts';
+import type { PortPlan, ThingPlan } from './thing-plan.ts';
+
+/** Reports the first Thing or port past each of the board's counts. */
+export function checkCounts(things: ThingPlan[], board: Board, report: Report): void {
+  const ports = things.flatMap((thing) => thing.ports);
+  const having = (name: string, value: string): PortPlan[] => ports.filter((port) => port.settings.get(name)?.value === value);
+  const within = (items: { place: Place }[], limit: number, what: string, remedy: string): boolean => {
+    if (items.length > limit) report.error(items[limit].place, `${items.length} ${what} are too many: ${board.title} takes ${limit}`, remedy);
+    return items.length <= limit;
+  };
+  const move = 'Remove some, or move them to another board.';
+  if (within(things, board.limits.things, 'Things', move)) within(ports, board.limits.ports, 'ports', move);
+  within(having('driver', 'pwm-out'), board.pwmChannels, 'PWM outputs', move);
+  within(having('calcAggregates', 'true'), board.historyPorts, 'ports with history', 'Take calcAggregates off some.');
+}
+
+/** A board counts each UTF-16 unit outside ASCII as 5 bytes. */
+function boardBytes(value: unknown): number {
+  return JSON.stringify(value).replace(/[\u0080-\uffff]/g, '.....').length;
+}
+
+/** The longest that the envelope around `things` can be, with every character outside ASCII escaped. */
+function messageBytes(things: Thing[]): number {
+  const largest = 2 ** 31 - 1;
+  const payload = JSON.stringify({ SeqNo: largest, Operation: ThingsOperation.Overwrite, Status: true, Data: things, RevNum: largest });
+  return Buffer.byteLength(JSON.stringify({ Flags: Flags.Request, SyncId: largest, Payload: payload }));
+}
+
+/** `things` are the `plans` as they will be sent. */
+export function checkSizes(plans: ThingPlan[], things: Thing[], board: Board, report: Report): void {
+  const { limits } = board;
+  const shorten = 'Shorten names, descriptions and config';
+  const tooLarge = (what: string, bytes: number, limit: number): string =>
+    `${what} ${plural(bytes, 'byte')}, and the limit on ${board.title} is ${limit.toLocaleString('en')}`;
+  const sizes = things.map(boardBytes);
+  plans.forEach(({ uid, place }, index) => {
+    if (sizes[index] <= limits.thingBytes) return;
+    report.error(place, tooLarge(`Thing ${quote(uid)} takes`, sizes[index], limits.thingBytes), `${shorten}, or split its ports between Things.`);
+  });
+  const total = sizes.reduce((sum, size) => sum + size, 0);
+  const sent = messageBytes(things);
+  if (total > limits.storedBytes) {
+    let running = 0;
+    const { place } = plans[sizes.findIndex((size) => (running += size) > limits.storedBytes)];
+    report.error(place, tooLarge('the Things together take', total, limits.storedBytes), `${shorten}, or remove Things from here on.`);
+  } else if (sent > limits.messageBytes) {
+    report.error(plans.at(-1)!.place, tooLarge('the message with all Things takes', sent, limits.messageBytes), `${shorten}.`);
+  }
+}

@@ -1,0 +1,80 @@
+import { Limit } from '../../hal/boards/index.ts';
+import type { Entry } from './document.ts';
+import { PortReader } from './ports.ts';
+import { quote, type Report } from './problems.ts';
+import { SAVE_AS_UTF8, type Section } from './section.ts';
+import { UNDECODED } from './source.ts';
+import { DRIVERS, freeText, IDENTIFIER_FIELDS, LABEL_FIELDS, SHARED_FIELDS } from './thing-fields.ts';
+import type { Setting, ThingPlan } from './thing-plan.ts';
+
+export const THING_UID = new RegExp(`^[\\w/#$[\\]@%.:|-]{1,${Limit.ThingUidLength}}$`);
+export const PORT_UID = new RegExp(`^[\\w/#$[\\]@%.:|]{1,${Limit.PortUidLength}}$`);
+
+/** What only a Thing takes, not its ports. */
+const THING_NAMES = [...Object.keys(LABEL_FIELDS), 'ports', 'config', ...Object.keys(IDENTIFIER_FIELDS)];
+const BOARD_SETTINGS = ['driver', 'calcAggregates', ...Object.values(DRIVERS).flatMap((driver) => Object.keys(driver.fields))];
+
+/** `appDrivers` gives the drivers that the app defines, or undefined when any name might be one. */
+export function readThings(section: Section, appDrivers: () => string[] | undefined): ThingPlan[] {
+  const things: ThingPlan[] = [];
+  for (const entry of section.entries.values()) {
+    if (entry.value.kind !== 'mapping' && Object.hasOwn(SHARED_FIELDS, entry.name)) {
+      section.report.error(entry.place, `${entry.name} stands where a Thing's id belongs`, 'Indent it under the id of its Thing.');
+      continue;
+    }
+    const thing = section.open(entry, `Thing ${quote(entry.name)}`);
+    checkId(entry, THING_UID, `up to ${Limit.ThingUidLength} letters, digits, _ or -`, section.report);
+    if (thing) things.push(readThing(entry.name, thing, appDrivers));
+  }
+  return things;
+}
+
+function checkId({ name, place }: Entry, pattern: RegExp, rule: string, report: Report): void {
+  if (name.includes(UNDECODED)) report.error(place, `the id ${quote(name)} holds bytes that are not UTF-8`, SAVE_AS_UTF8);
+  else if (!pattern.test(name)) report.error(place, `${quote(name)} cannot be an id`, `Use ${rule}, in ASCII. Any text can go in "name:".`);
+}
+
+function readThing(uid: string, thing: Section, appDrivers: () => string[] | undefined): ThingPlan {
+  const { name = uid, description } = thing.read(LABEL_FIELDS);
+  const reader = new PortReader(uid, thing, THING_NAMES, appDrivers);
+  const ports = thing.entries.has('ports') ? readPortSections(uid, thing).map(([id, port]) => reader.read(id, port)) : [reader.readOnly(name)];
+  reader.refuseUnusedSettings();
+  const extras = readExtras(thing);
+  for (const [key, { place }] of extras) {
+    const port = ports.find((candidate) => key.startsWith(`${candidate.uid}.`));
+    const setting = port ? key.slice(port.uid.length + 1) : key;
+    if (BOARD_SETTINGS.includes(setting) || ports.some((candidate) => candidate.settings.has(setting))) {
+      thing.report.error(place, `config holds ${quote(key)}, which the board would read as a setting`, 'Move it out of config, or rename it.');
+    }
+  }
+  return { uid, place: thing.place, name, description, extras, ports };
+}
+
+function readPortSections(uid: string, thing: Section): [string, Section][] {
+  const ports = thing.child('ports');
+  if (!ports) return [];
+  const count = ports.entries.size;
+  if (count === 0) thing.report.error(ports.place, `${thing.title} has no ports under "ports"`, 'Add some, or remove the line.');
+  if (count > Limit.PortsPerThing) {
+    thing.report.error(ports.place, `${thing.title} has ${count} ports, and the limit is ${Limit.PortsPerThing}`, 'Split it in two.');
+  }
+  return [...ports.entries.values()].flatMap((entry): [string, Section][] => {
+    checkId(entry, PORT_UID, `up to ${Limit.PortUidLength} letters, digits or _, and no dash`, thing.report);
+    const port = ports.open(entry, `port ${quote(`${uid}.${entry.name}`)}`);
+    return port ? [[entry.name, port]] : [];
+  });
+}
+
+function readExtras(thing: Section): Map<string, Setting> {
+  const extras = new Map<string, Setting>();
+  for (const [name, value] of Object.entries(thing.read(IDENTIFIER_FIELDS))) {
+    if (value !== undefined) extras.set(name, { value: String(value), place: thing.placeOf(name), shared: true });
+  }
+  for (const entry of thing.child('config')?.entries.values() ?? []) {
+    const { name, place } = entry;
+    const value = thing.readFreeEntry(entry, freeText);
+    if (extras.has(name)) thing.report.error(place, `${name} is already on line ${extras.get(name)!.place.line}`, 'Remove one.');
+    else if (value !== undefined) extras.set(name, { value, place, shared: true });
+  }
+  return extras;
+}
