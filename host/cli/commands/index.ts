@@ -5,4 +5,14 @@ import type { Command } from 'commander';
  * import heavy libraries inside their actions.
  */
 export const COMMANDS: { register(program: Command): void }[] = await Promise.all([
+  import('./init.ts'),
+  import('./check.ts'),
+  import('./build.ts'),
+  import('./apply.ts'),
+  import('./status.ts'),
+  import('./watch.ts'),
+  import('./set.ts'),
+  import('./scan.ts'),
+  import('./history.ts'),
+  import('./broker.ts'),
 ]);

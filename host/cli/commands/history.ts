@@ -1,0 +1,75 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { RemoteNode } from '../../cloud/index.ts';
+import { listPorts, usualCalculation } from '../../cloud/ports.ts';
+import { type Calculation, CALCULATIONS, type Series, SERIES_MILLISECONDS } from '../../cloud/series.ts';
+import { findPort } from '../../cloud/set-port.ts';
+import { formatNumber } from '../../cloud/values.ts';
+import { timeoutOption } from '../options.ts';
+import { bars } from '../output/bars.ts';
+import { csvLine, print, printJson, table } from '../output/text.ts';
+import { type CloudOptions, withNode } from '../with-node.ts';
+
+const BAR_WIDTH = 32;
+const USUAL_WINDOW = { hour: '24h', day: '30d' };
+
+interface HistoryOptions extends CloudOptions {
+  calc?: Calculation;
+  series: Series;
+  last?: string;
+  start?: string;
+  end?: string;
+  csv?: boolean;
+}
+
+function parseDuration(text: string): string {
+  if (/^(\d+(\.\d+)?(ns|us|ms|s|m|h|d))+$/.test(text)) return text;
+  throw new InvalidArgumentError('Give a duration such as 12h, 7d or 1h30m.');
+}
+
+/** Buckets are UTC, so a time without an offset is too. */
+function parseTime(text: string): string {
+  const [, date, time = '00:00', zone = 'Z'] = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/i.exec(text) ?? [];
+  const parsed = new Date(`${date}T${time}${zone}`);
+  // Date rolls 30 February over into March.
+  if (!Number.isNaN(parsed.getTime()) && new Date(date).toISOString().startsWith(date)) return parsed.toISOString();
+  throw new InvalidArgumentError('Give a date or time such as 2026-01-31 or 2026-01-31T10:00:00Z.');
+}
+
+async function showHistory(node: RemoteNode, name: string, options: HistoryOptions): Promise<void> {
+  const entry = findPort(listPorts(node.key, await node.things()), name);
+  const { series, start, end, calc = usualCalculation(entry) } = options;
+  const window = start ? { start, end } : { last: options.last ?? USUAL_WINDOW[series] };
+  const values = await node.tr50.aggregate({ thingKey: entry.thingUid, key: entry.portUid, calc, series, ...window });
+  if (options.json) return printJson({ port: entry.label, portKey: entry.port.PortKey, calc, series, values });
+  if (options.csv) {
+    print(csvLine(['time', 'port', calc]));
+    return values.forEach(({ ts, value }) => print(csvLine([ts, entry.label, value])));
+  }
+  if (values.length === 0) return print(`${entry.label} has no history in this window.`);
+  const chart = bars(values.map(({ value }) => value), BAR_WIDTH);
+  const rows = values.map(({ ts, value }, index) => {
+    const time = new Date(ts).toISOString().slice(0, series === 'day' ? 10 : 16).replace('T', ' ');
+    return [time, formatNumber(value), chart[index]];
+  });
+  table([[`${series.toUpperCase()} (UTC)`, calc.toUpperCase(), entry.label], ...rows], [1]).forEach((line) => print(line));
+}
+
+export function register(program: Command): void {
+  program
+    .command('history')
+    .description('show the hourly or daily history that a port with calcAggregates keeps on the board')
+    .argument('<file>', 'device file')
+    .argument('<port>', 'THING, or THING.PORT for a Thing with several ports')
+    .addOption(new Option('--calc <name>', 'default: sum for a counter, wavg for a switch or PWM, else avg').choices(CALCULATIONS))
+    .addOption(new Option('--series <bucket>', 'the size of a bucket').choices(Object.keys(SERIES_MILLISECONDS)).default('hour'))
+    .addOption(new Option('--last <duration>', 'default: 24h of hours, 30d of days').argParser(parseDuration).conflicts(['start', 'end']))
+    .option('--start <time>', 'the start of the window, instead of --last', parseTime)
+    .option('--end <time>', 'the end of the window (default: now)', parseTime)
+    .addOption(new Option('--csv', 'print CSV').conflicts('json'))
+    .option('--json', 'print JSON')
+    .addOption(timeoutOption())
+    .action((file: string, name: string, options: HistoryOptions, command: Command) => {
+      if (options.end && !(options.start && options.start <= options.end)) command.error('error: --end needs a --start that is not after it');
+      return withNode(file, options, (node) => showHistory(node, name, options));
+    });
+}

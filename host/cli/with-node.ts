@@ -1,0 +1,44 @@
+import type { Controller, RemoteNode } from '../cloud/index.ts';
+import { CloudError } from '../cloud/errors.ts';
+import type { Device } from '../device/device.ts';
+import { UserError } from '../user-error.ts';
+import { printable, printJson } from './output/text.ts';
+
+export interface CloudOptions {
+  json?: boolean;
+  timeout?: number;
+}
+
+export interface Failure {
+  /** A CloudError's code, or `file` for a mistake in the device file. */
+  code: string;
+  message: string;
+}
+
+/** Anything but a UserError is a fault of ours, and is thrown on with its stack. */
+export function failureOf(error: unknown): Failure {
+  if (!(error instanceof UserError)) throw error;
+  // A CloudError may quote a node.
+  return error instanceof CloudError ? { code: error.code, message: printable(error.message) } : { code: 'file', message: error.message };
+}
+
+/** Runs a command against the node of a device file, and closes the connection afterwards. */
+export async function withNode(
+  file: string,
+  options: CloudOptions,
+  action: (node: RemoteNode, device: Device, controller: Controller) => Promise<void>,
+): Promise<void> {
+  const [{ loadDevice }, { connect }] = await Promise.all([import('../device/index.ts'), import('../cloud/index.ts')]);
+  let controller: Controller | undefined;
+  try {
+    const device = loadDevice(file, { side: 'controller' });
+    controller = await connect({ ...device.controller, timeout: options.timeout });
+    await action(await controller.node(device.settings.nodeKey, { status: device.settings.status }), device, controller);
+  } catch (error) {
+    const failure = failureOf(error);
+    if (options.json) printJson({ error: failure });
+    throw new UserError(failure.message);
+  } finally {
+    await controller?.close();
+  }
+}

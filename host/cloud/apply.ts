@@ -1,0 +1,59 @@
+import { diffThings, type ThingChange } from './diff.ts';
+import { CloudError } from './errors.ts';
+import type { Thing } from './messages.ts';
+import { listPorts } from './ports.ts';
+import { isThinglet, type RemoteNode } from './remote-node.ts';
+import { ifSupported, readSnapshot } from './snapshot.ts';
+
+/** The part of a device file that is sent rather than flashed. */
+export interface Configuration {
+  things: Thing[];
+  activePortKeys: string[];
+}
+
+/** What applying a configuration would change. Ports are given by their labels. */
+export interface Plan {
+  things: ThingChange[];
+  activate: string[];
+  deactivate: string[];
+  notes: string[];
+}
+
+/** Asks the node what it has, and changes nothing. */
+export async function planConfiguration(node: RemoteNode, wanted: Configuration): Promise<Plan> {
+  const { things, states, notes } = await readSnapshot(node);
+  const before = new Set(states?.filter((state) => state.IsDeployed).map((state) => state.PortKey) ?? node.activePortKeys);
+  const after = new Set(wanted.activePortKeys);
+  const ports = listPorts(node.key, wanted.things);
+  const onlyIn = (one: Set<string>, other: Set<string>): string[] =>
+    ports.filter(({ port }) => one.has(port.PortKey) && !other.has(port.PortKey)).map(({ label }) => label);
+  return { things: diffThings(node.key, things, wanted.things), activate: onlyIn(after, before), deactivate: onlyIn(before, after), notes };
+}
+
+/** Some nodes acknowledge an Overwrite and ignore it, but do carry out Update and Delete. */
+async function repairOverwrite(node: RemoteNode, wanted: Thing[]): Promise<void> {
+  const info = await node.knownInfo();
+  const unwanted = (things: Thing[]): string[] =>
+    things.map((thing) => thing.ThingKey).filter((key) => !wanted.some((thing) => thing.ThingKey === key));
+  const current = await ifSupported(info, node.things());
+  if (current && diffThings(node.key, current, wanted).length === 0) return;
+  if (wanted.length > 0) await node.updateThings(wanted);
+  if (unwanted(current ?? []).length > 0) await node.deleteThings(unwanted(current ?? []));
+  const result = await ifSupported(info, node.things());
+  // A node may add settings of its own, so only whole Things count here.
+  const left = diffThings(node.key, result ?? wanted, wanted).filter((change) => change.action !== 'change');
+  if (left.length > 0) {
+    const list = left.map((change) => `${change.action} ${change.thing}`).join(', ');
+    throw new CloudError('refused', `Node ${node.key} acknowledged the Things, but did not ${list}.`);
+  }
+}
+
+/** Sends the Things and, once the node has accepted them, the active set. A refusal leaves both as they were. */
+export async function applyConfiguration(node: RemoteNode, wanted: Configuration): Promise<void> {
+  await node.overwriteThings(wanted.things);
+  const isOurs = isThinglet(await node.knownInfo());
+  if (!isOurs) await repairOverwrite(node, wanted.things);
+  await node.setActive(wanted.activePortKeys);
+  // The active set has no answer, but a node takes messages in order: after this one it is in force.
+  if (isOurs) await node.ping();
+}

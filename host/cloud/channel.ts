@@ -1,0 +1,215 @@
+import { EventEmitter } from 'node:events';
+import { replyTo } from './answers.ts';
+import type { BrokerLink } from './broker-link.ts';
+import { DuplicateFilter } from './duplicates.ts';
+import { decodeEnvelope, encodeEnvelope, type Fields, parseObject, type Received } from './envelope.ts';
+import { CloudError } from './errors.ts';
+import { Flags, type Messages, type PortEvent, type PortState, topicFromNode, topicToNode } from './messages.ts';
+import { isTrue, readEvents, readKeys, textOf } from './normalise.ts';
+import { type Answer, type Request, Requests } from './requests.ts';
+
+export type Availability = 'online' | 'offline' | 'unknown';
+
+export interface NodeOptions {
+  /** False for a node that publishes no status: an `offline` left on the broker from earlier days is then ignored. */
+  status?: boolean;
+  /** Also subscribe to everything that is sent to the node, so that `traffic` shows both directions. */
+  traffic?: boolean;
+}
+
+/** One MQTT message on a node's topics. */
+export interface Traffic {
+  fromNode: boolean;
+  /** The topic after the node's prefix. */
+  name: string;
+  text: string;
+  retained: boolean;
+}
+
+export interface NodeEvents {
+  /** A port event that is not a duplicate. */
+  event: [event: PortEvent];
+  availability: [availability: Availability];
+  /** The active set on the broker, whoever published it. */
+  active: [portKeys: string[]];
+  traffic: [traffic: Traffic];
+  /** A message of the node that could not be read. */
+  malformed: [traffic: Traffic];
+}
+
+export interface RequestOptions {
+  /** Milliseconds. */
+  timeout?: number;
+  signal?: AbortSignal;
+}
+
+/** Each request with the messages that answer it. A `genericrsp` can answer any. */
+const ANSWERS = {
+  nodeinforeq: ['nodeinforsp'],
+  thingsget: ['thingsset', 'thingsrsp'],
+  thingsreq: ['thingsrsp', 'thingsset'],
+  portstatereq: ['portstatersp', 'portstateset'],
+  portstateget: ['portstateset', 'portstatersp'],
+  pingreq: ['pingrsp'],
+  thingsset: [],
+  portstateset: [],
+  nodeunpairedreq: [],
+  nodestatuschangedreq: [],
+} satisfies Partial<Record<keyof Messages, (keyof Messages)[]>>;
+
+export type RequestName = keyof typeof ANSWERS;
+
+/** The conversation with one node: envelopes out and in, requests both ways, availability and duplicates. */
+export abstract class Channel extends EventEmitter<NodeEvents> {
+  /** What the node's status topic says. Nodes of other makes have none, and stay `unknown`. */
+  availability: Availability = 'unknown';
+  /** The active set last seen on the broker. */
+  activePortKeys: string[] | undefined;
+  protected readonly duplicates = new DuplicateFilter();
+  private readonly requests: Requests;
+
+  constructor(readonly key: string, private readonly link: BrokerLink, readonly timeout: number, private readonly options: NodeOptions) {
+    super();
+    this.requests = new Requests(key);
+  }
+
+  /** The port states to give a node that asks for them. */
+  protected abstract knownStates(): PortState[];
+
+  protected abstract heard(event: PortEvent): void;
+
+  /** Sends any request, and gives the answer's payload as it came. A failing `genericrsp` is thrown as `refused`. */
+  async request<Name extends RequestName>(name: Name, message: Messages[Name], options: RequestOptions = {}): Promise<Fields> {
+    const answers: string[] = ANSWERS[name];
+    const answer = await this.ask({
+      name,
+      send: (syncId) => this.publish(name, encodeEnvelope(Flags.Request, syncId, message)),
+      answers: [...answers, 'genericrsp'],
+      timeout: options.timeout ?? this.timeout,
+      repeatable: answers.length > 0,
+      signal: options.signal,
+    });
+    if (answer.name === 'genericrsp' && (answers.length > 0 || !isTrue(answer.payload.IsSuccess))) {
+      throw new CloudError('refused', `Node ${this.key} refused ${name}: ${textOf(answer.payload.Message) || 'it gave no reason'}`);
+    }
+    return answer.payload;
+  }
+
+  /** Resolves when the node's status topic says `online`. */
+  waitUntilOnline(timeout = this.timeout): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const check = (): void => {
+        if (this.availability !== 'online') return;
+        clearTimeout(timer);
+        this.off('availability', check);
+        resolve();
+      };
+      const timer = setTimeout(() => {
+        this.off('availability', check);
+        reject(new CloudError('timeout', `Timed out: node ${this.key} did not come online within ${timeout / 1000} s.`));
+      }, timeout);
+      this.on('availability', check);
+      check();
+    });
+  }
+
+  /** @internal What the controller subscribes to for this node. */
+  get topics(): string[] {
+    return [topicFromNode(this.key, '#'), topicToNode(this.key, this.options.traffic ? '#' : 'activeportkeysmsg')];
+  }
+
+  /** @internal */
+  receive(traffic: Traffic): void {
+    const { name, text } = traffic;
+    this.emit('traffic', traffic);
+    if (!traffic.fromNode) return this.overhear(traffic);
+    if (name === 'status') return this.readStatus(traffic);
+    // Only the status is meant to be retained; anything else is old news.
+    if (traffic.retained) return;
+    if (name === 'tr50' || name.startsWith('tr50/')) return this.readTr50(traffic);
+    const received = decodeEnvelope(text);
+    if (received) this.dispatch(name, received);
+    else this.emit('malformed', traffic);
+  }
+
+  /** @internal */
+  linkLost(error: CloudError): void {
+    this.activePortKeys = undefined;
+    this.requests.failAll(error);
+    this.setAvailability('unknown');
+  }
+
+  protected async send<Name extends keyof Messages>(name: Name, message: Messages[Name], retain = false): Promise<void> {
+    // The broker keeps a retained message for the node; any other would be lost without a word.
+    if (!retain && this.availability === 'offline') throw this.offline();
+    await this.publish(name, encodeEnvelope(Flags.None, 0, message), retain);
+  }
+
+  /** TR50 has no envelope, so the SyncId travels as the topic's suffix. */
+  protected async requestTr50(text: string): Promise<Fields> {
+    const send = (syncId: number): Promise<void> => this.publish(`tr50/${syncId}`, text);
+    return (await this.ask({ name: 'tr50', send, answers: ['tr50'], timeout: this.timeout, repeatable: false })).payload;
+  }
+
+  private ask(request: Request): Promise<Answer> {
+    return this.availability === 'offline' ? Promise.reject(this.offline()) : this.requests.ask(request);
+  }
+
+  private publish(name: string, text: string, retain = false): Promise<void> {
+    return this.link.publish(topicToNode(this.key, name), text, retain);
+  }
+
+  private offline(): CloudError {
+    return new CloudError('offline', `Node ${this.key} is offline: the broker saw it leave. Check its power and its network.`);
+  }
+
+  private dispatch(name: string, { flags, syncId, payload }: Received): void {
+    // Flags alone decide: some nodes number their asynchronous messages too.
+    if (flags === Flags.Response) return this.requests.answer(syncId, { name, payload });
+    if (name === 'porteventmsg') {
+      for (const event of readEvents(payload.PortEvents)) {
+        if (!event.PortKey.startsWith(`${this.key}-`) || !this.duplicates.accept(event)) continue;
+        this.heard(event);
+        this.emit('event', event);
+      }
+    } else if (flags === Flags.Request && name !== 'pingreq') {
+      // A node asks about its Things and ports when it has just connected.
+      this.duplicates.allowRestart();
+    }
+    if (flags === Flags.Request) {
+      const reply = replyTo(name, payload, this.knownStates());
+      // A reply can only fail with the connection, which is reported by itself.
+      this.publish(reply.name, encodeEnvelope(Flags.Response, syncId, reply.message)).catch(() => {});
+    }
+  }
+
+  private overhear({ name, text }: Traffic): void {
+    if (name !== 'activeportkeysmsg') return;
+    const payload = decodeEnvelope(text)?.payload;
+    this.activePortKeys = payload && readKeys(payload.ActivePortKeys);
+    if (this.activePortKeys) this.emit('active', this.activePortKeys);
+  }
+
+  private readStatus({ text, retained }: Traffic): void {
+    if (this.options.status === false) return;
+    if (text === 'offline') this.requests.failAll(this.offline());
+    if (text === 'online') {
+      this.duplicates.allowRestart();
+      if (!retained) this.requests.repeat();
+    }
+    this.setAvailability(text === 'online' || text === 'offline' ? text : 'unknown');
+  }
+
+  private readTr50(traffic: Traffic): void {
+    const payload = parseObject(traffic.text);
+    if (payload) this.requests.answer(Number(traffic.name.slice('tr50/'.length)), { name: 'tr50', payload });
+    else this.emit('malformed', traffic);
+  }
+
+  private setAvailability(availability: Availability): void {
+    // A second `online` is news too: the node has reconnected before the broker missed it.
+    if (availability === this.availability && availability !== 'online') return;
+    this.availability = availability;
+    this.emit('availability', availability);
+  }
+}

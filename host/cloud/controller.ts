@@ -1,0 +1,116 @@
+import { EventEmitter } from 'node:events';
+import { BrokerLink, type BrokerLogin } from './broker-link.ts';
+import type { NodeOptions } from './channel.ts';
+import { CloudError } from './errors.ts';
+import { topicFromNode, topicToNode } from './messages.ts';
+import { RemoteNode } from './remote-node.ts';
+
+/** As long as the vendor's SDK waits. */
+export const DEFAULT_TIMEOUT = 15000;
+
+export interface ControllerOptions extends BrokerLogin {
+  /** Milliseconds to wait for the broker, and for each answer of a node. */
+  timeout?: number;
+}
+
+export interface ControllerEvents {
+  /** The connection is back, with every subscription. */
+  reconnect: [];
+  /** The connection is lost. The controller keeps trying until it is closed. */
+  disconnect: [error: CloudError];
+}
+
+interface Attachment {
+  node: RemoteNode;
+  subscribed: Promise<void>;
+}
+
+/** Plegma's cloud role, for any number of nodes over one broker connection. */
+export class Controller extends EventEmitter<ControllerEvents> {
+  private readonly attachments = new Map<string, Attachment>();
+  /** Nodes by the topic prefixes of both directions. */
+  private readonly routes = new Map<string, RemoteNode>();
+  private wasUp = true;
+
+  private constructor(private readonly link: BrokerLink, private readonly timeout: number) {
+    super();
+    link.on('message', (topic, text, retained) => this.route(topic, text, retained));
+    link.on('up', () => void this.resubscribe());
+    link.on('down', (error) => {
+      for (const { node } of this.attachments.values()) node.linkLost(error);
+      if (this.wasUp && error.code !== 'closed') this.emit('disconnect', error);
+      this.wasUp = false;
+    });
+  }
+
+  /** Fails if the first attempt does. After that, the controller reconnects by itself. */
+  static async connect(options: ControllerOptions): Promise<Controller> {
+    const timeout = options.timeout ?? DEFAULT_TIMEOUT;
+    const link = new BrokerLink(options, timeout);
+    const failure = await new Promise<CloudError | void>((resolve) => link.once('up', resolve).once('down', resolve));
+    if (!failure) return new Controller(link, timeout);
+    await link.close();
+    throw failure;
+  }
+
+  /** The broker's URL without credentials. */
+  get address(): string {
+    return this.link.address;
+  }
+
+  get connected(): boolean {
+    return this.link.isUp;
+  }
+
+  /** Subscribes to a node's topics. The same key always gives the same object, with the options it was first given. */
+  async node(nodeKey: string, options: NodeOptions = {}): Promise<RemoteNode> {
+    const attachment = this.attachments.get(nodeKey) ?? this.attach(nodeKey, options);
+    await attachment.subscribed;
+    return attachment.node;
+  }
+
+  /** Open requests fail with the code `closed`. */
+  close(): Promise<void> {
+    return this.link.close();
+  }
+
+  private attach(nodeKey: string, options: NodeOptions): Attachment {
+    if (!/^[\w/$[\]@%.:|-]+-\d+$/.test(nodeKey)) {
+      throw new CloudError('invalid', `${JSON.stringify(nodeKey)} is not a NodeKey that fits in a topic: write <UserKey>-<number>.`);
+    }
+    const node = new RemoteNode(nodeKey, this.link, this.timeout, options);
+    const prefixes = [topicFromNode(nodeKey, ''), topicToNode(nodeKey, '')];
+    for (const prefix of prefixes) this.routes.set(prefix, node);
+    const subscribed = this.link.subscribe(node.topics).catch((error: unknown) => {
+      this.attachments.delete(nodeKey);
+      for (const prefix of prefixes) this.routes.delete(prefix);
+      throw error;
+    });
+    this.attachments.set(nodeKey, { node, subscribed });
+    return { node, subscribed };
+  }
+
+  /** Keys and TR50 names may both hold slashes, so each slash is tried as the end of the prefix. */
+  private route(topic: string, text: string, retained: boolean): void {
+    for (let slash = topic.lastIndexOf('/'); slash > 0; slash = topic.lastIndexOf('/', slash - 1)) {
+      const node = this.routes.get(topic.slice(0, slash + 1));
+      if (node) return node.receive({ fromNode: topic.startsWith('/api/in/'), name: topic.slice(slash + 1), text, retained });
+    }
+  }
+
+  private async resubscribe(): Promise<void> {
+    try {
+      await Promise.all([...this.attachments.values()].map(({ node }) => this.link.subscribe(node.topics)));
+    } catch (error) {
+      // A link that is down again comes back here by itself.
+      if (this.link.isUp) this.emit('disconnect', error as CloudError);
+      return;
+    }
+    this.wasUp = true;
+    this.emit('reconnect');
+  }
+}
+
+export function connect(options: ControllerOptions): Promise<Controller> {
+  return Controller.connect(options);
+}

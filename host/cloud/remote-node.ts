@@ -1,0 +1,170 @@
+import { randomInt } from 'node:crypto';
+import { Channel } from './channel.ts';
+import type { Fields } from './envelope.ts';
+import { CloudError, isCloudError } from './errors.ts';
+import {
+  API_REVISION,
+  Capability,
+  type Messages,
+  type NodeInfoRsp,
+  type PortEvent,
+  type PortState,
+  PortStateOperation,
+  type Thing,
+  ThingsOperation,
+} from './messages.ts';
+import { isTrue, readInfo, readStates, readThings } from './normalise.ts';
+import { Tr50Client } from './tr50.ts';
+import { encodeState, type PortValue } from './values.ts';
+
+export type NodeInfo = NodeInfoRsp & { TransientInfo: Record<string, string> };
+
+/** A small board checks, stores and lists Things one at a time, so a long list gets longer to be answered. */
+const EXTRA_MILLISECONDS_PER_THING = 500;
+/** How long a node may ignore a request before it is also asked under the request's other name. */
+const OTHER_NAME_MILLISECONDS = 2000;
+
+type Synonym = 'thingsget' | 'thingsreq' | 'portstatereq' | 'portstateget';
+
+/** Thinglet is known by its health report. Other nodes get more careful treatment. */
+export function isThinglet(info: NodeInfo): boolean {
+  return ['firmware', 'board', 'freeMemory'].every((name) => name in info.TransientInfo);
+}
+
+/** One node, as the cloud sees it. Get one from `Controller.node`. */
+export class RemoteNode extends Channel {
+  readonly tr50 = new Tr50Client(this.key, (text) => this.requestTr50(text));
+  private lastInfo: NodeInfo | undefined;
+  private lastStates: PortState[] = [];
+  private readonly understood = new Set<Synonym>();
+
+  async info(): Promise<NodeInfo> {
+    // Some nodes take their revision from this request, so it gives back the one they last reported.
+    const ThingsRevNum = this.lastInfo && !isThinglet(this.lastInfo) ? this.lastInfo.ThingsRevNum : 0;
+    return (this.lastInfo = readInfo(await this.request('nodeinforeq', { LatestApiRev: API_REVISION, ThingsRevNum })));
+  }
+
+  /** The round trip in milliseconds. */
+  async ping(): Promise<number> {
+    const start = performance.now();
+    await this.request('pingreq', { Data: randomInt(1e6) });
+    return performance.now() - start;
+  }
+
+  things(): Promise<Thing[]> {
+    return this.getThings(ThingsOperation.Get);
+  }
+
+  /** The configured Things, and those that the node can find. */
+  async scan(): Promise<Thing[]> {
+    if (!((await this.knownInfo()).Capabilities & Capability.Scan)) {
+      throw new CloudError('refused', `Node ${this.key} says that it cannot scan.`);
+    }
+    return this.getThings(ThingsOperation.Scan);
+  }
+
+  /** Makes these the node's only Things. */
+  overwriteThings(things: Thing[]): Promise<void> {
+    return this.setThings(ThingsOperation.Overwrite, things);
+  }
+
+  /** Adds or replaces these Things, and leaves the others. */
+  updateThings(things: Thing[]): Promise<void> {
+    return this.setThings(ThingsOperation.Update, things);
+  }
+
+  deleteThings(thingKeys: string[]): Promise<void> {
+    return this.setThings(ThingsOperation.Delete, thingKeys.map((ThingKey) => ({ ThingKey, Name: '', Config: [], Ports: [] })));
+  }
+
+  /** The states of the given ports, or of all. Inactive ports are included. */
+  async states(portKeys?: string[]): Promise<PortState[]> {
+    const isOurs = isThinglet(await this.knownInfo());
+    // Asking for specific keys is the least reliable operation of other nodes, so they are asked for all.
+    const message =
+      portKeys && isOurs
+        ? { Operation: PortStateOperation.SpecificKeys, PortKeys: portKeys }
+        : { Operation: PortStateOperation.AllPortStates, PortKeys: [] };
+    const answer = await (isOurs ? this.request('portstatereq', message) : this.requestEither('portstateget', 'portstatereq', message));
+    const states = readStates(answer.PortStates);
+    if (!isOurs) this.lastStates = structuredClone(states);
+    return portKeys ? states.filter((state) => portKeys.includes(state.PortKey)) : states;
+  }
+
+  /** Sends values to ports, by PortKey, in one message. Plegma has no answer to this: see `setPort`. */
+  write(values: Record<string, PortValue>): Promise<void> {
+    // RevNum 0 always applies, so controllers need not agree on a count.
+    const PortEvents = Object.entries(values).map(([PortKey, value]) => ({ PortKey, State: encodeState(value), RevNum: 0, Timestamp: 0 }));
+    return this.send('porteventmsg', { PortEvents });
+  }
+
+  /** Replaces the active set. It is retained, so a node that is away finds it when it connects. */
+  setActive(portKeys: string[]): Promise<void> {
+    return this.send('activeportkeysmsg', { ActivePortKeys: portKeys }, true);
+  }
+
+  /** @internal The node's description, asked for at most once. */
+  async knownInfo(): Promise<NodeInfo> {
+    return this.lastInfo ?? this.info();
+  }
+
+  /**
+   * Empty for Thinglet, which stores its own states and reads the retained active set: a copy from here could only be older.
+   * Other nodes get back the states last heard from them.
+   */
+  protected knownStates(): PortState[] {
+    const active = this.activePortKeys;
+    return active ? this.lastStates.map((state) => ({ ...state, IsDeployed: active.includes(state.PortKey) })) : [];
+  }
+
+  protected heard(event: PortEvent): void {
+    const state = this.lastStates.find((candidate) => candidate.PortKey === event.PortKey);
+    if (state) Object.assign(state, { State: event.State, RevNum: event.RevNum });
+  }
+
+  private async getThings(Operation: ThingsOperation): Promise<Thing[]> {
+    const info = await this.knownInfo();
+    // Some nodes stay silent unless the asker's revision is below their own.
+    const answer = await (isThinglet(info)
+      ? this.request('thingsget', { Operation, RevNum: 0 })
+      : this.requestEither('thingsget', 'thingsreq', { Operation, RevNum: Math.min(0, info.ThingsRevNum - 1) }));
+    if (!isTrue(answer.Status ?? true)) throw new CloudError('refused', `Node ${this.key} refused to list its Things.`);
+    return readThings(answer.Data);
+  }
+
+  private async setThings(Operation: ThingsOperation, Data: Thing[]): Promise<void> {
+    const info = await this.knownInfo();
+    // Thinglet counts its own revisions, and a higher one would make an identical set write to its flash.
+    const RevNum = isThinglet(info) ? 0 : info.ThingsRevNum + 1;
+    const timeout = this.timeout + EXTRA_MILLISECONDS_PER_THING * Data.length;
+    await this.request('thingsset', { Operation, Status: true, Data, RevNum }, { timeout });
+    if (!isThinglet(info)) this.lastInfo = { ...info, ThingsRevNum: RevNum };
+    this.duplicates.allowRestart();
+  }
+
+  /** Older and newer nodes know a request under different names, and meet the other with a refusal or with silence. */
+  private async requestEither(first: Synonym, second: Synonym, message: Messages[Synonym]): Promise<Fields> {
+    const known = [first, second].find((name) => this.understood.has(name));
+    if (known) return this.request(known, message);
+    const withdrawal = new AbortController();
+    const attempt = async (name: Synonym, timeout: number): Promise<Fields> => {
+      const answer = await this.request(name, message, { timeout, signal: withdrawal.signal });
+      this.understood.add(name);
+      return answer;
+    };
+    const delay = Math.min(OTHER_NAME_MILLISECONDS, this.timeout / 3);
+    const firstAttempt = attempt(first, this.timeout);
+    const secondAttempt = new Promise<void>((resolve, reject) => {
+      const timer = setTimeout(resolve, delay);
+      withdrawal.signal.addEventListener('abort', () => clearTimeout(timer));
+      firstAttempt.catch((error: Error) => (isCloudError(error, 'refused') ? resolve() : reject(error)));
+    }).then(() => attempt(second, this.timeout - delay));
+    try {
+      return await Promise.any([firstAttempt, secondAttempt]);
+    } catch (error) {
+      throw (error as AggregateError).errors[0];
+    } finally {
+      withdrawal.abort();
+    }
+  }
+}

@@ -1,0 +1,46 @@
+import { type AddressInfo, createServer, type Socket } from 'node:net';
+import { Aedes } from 'aedes';
+import { listenOnLoopback } from './loopback.ts';
+
+export interface BrokerOptions {
+  /** The default, 0, takes a free port. */
+  port?: number;
+  /** Passwords by user name. Without them, anyone on this computer may connect. */
+  users?: Record<string, string>;
+}
+
+export interface Broker {
+  port: number;
+  url: string;
+  aedes: Aedes;
+  stop(): Promise<void>;
+}
+
+/** An MQTT broker on the loopback interface. It keeps retained messages in memory only. */
+export async function startBroker({ port = 0, users }: BrokerOptions = {}): Promise<Broker> {
+  const aedes = await Aedes.createBroker();
+  if (users) {
+    aedes.authenticate = (_client, username = '', password, done) =>
+      done(null, Object.hasOwn(users, username) && users[username] === String(password ?? ''));
+  }
+  const sockets = new Set<Socket>();
+  const server = createServer({ noDelay: true }, (socket) => {
+    sockets.add(socket.on('close', () => sockets.delete(socket)));
+    aedes.handle(socket);
+  });
+  const stop = async (): Promise<void> => {
+    const closed = new Promise((resolve) => server.close(resolve));
+    await new Promise<void>((resolve) => aedes.close(resolve));
+    // Those that have not sent CONNECT are unknown to aedes.
+    for (const socket of sockets) socket.destroy();
+    await closed;
+  };
+  try {
+    await listenOnLoopback(server, port);
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+  const bound = (server.address() as AddressInfo).port;
+  return { port: bound, url: `mqtt://127.0.0.1:${bound}`, aedes, stop };
+}
