@@ -1,0 +1,93 @@
+import type { Fields } from '../cloud/envelope.ts';
+import { type PortEntry, setPort } from '../cloud/index.ts';
+import { readThings } from '../cloud/normalise.ts';
+import { CALCULATIONS } from '../cloud/series.ts';
+import type { BoardMonitor } from './board-monitor.ts';
+import { HttpError } from './guard.ts';
+import type { NodeMonitor } from './node-monitor.ts';
+import type { Store } from './store.ts';
+import type { Actions } from './view.ts';
+
+type Handlers = { [Name in keyof Actions]: (body: Fields) => Promise<Actions[Name][1] | void> | void };
+
+function bad(name: string, expected: string): never {
+  throw new HttpError(400, `${name} must be ${expected}.`);
+}
+
+function text(body: Fields, name: string): string {
+  return typeof body[name] === 'string' ? body[name] : bad(name, 'text');
+}
+
+function flag(body: Fields, name: string): boolean {
+  return typeof body[name] === 'boolean' ? body[name] : bad(name, 'true or false');
+}
+
+function oneOf<T extends string>(body: Fields, name: string, choices: readonly T[]): T {
+  return choices.find((choice) => choice === body[name]) ?? bad(name, `one of ${choices.join(', ')}`);
+}
+
+/** What the page can ask for. A Thing is not checked here: the node does that, and the page shows what it says. */
+export function createActions(store: Store, monitor: NodeMonitor, boardMonitor: BoardMonitor | undefined): Handlers {
+  const { node } = monitor;
+  const portOf = (key: unknown): PortEntry => monitor.ports.find(({ port }) => port.PortKey === key) ?? bad('portKey', "one of the node's ports");
+  const board = (): BoardMonitor => {
+    if (!boardMonitor) throw new HttpError(404, 'This board is not simulated.');
+    return boardMonitor;
+  };
+
+  return {
+    refresh: () => monitor.refresh(),
+
+    async set(body) {
+      const entry = portOf(body.portKey);
+      const value = text(body, 'value');
+      const { state = value } = await setPort(node, entry, value);
+      // An active port reports by itself, and its event may be newer than this reading.
+      const isActive = store.view.ports.some((port) => port.key === entry.port.PortKey && port.active);
+      if (!isActive || !entry.settings.has('pulse')) monitor.updatePorts([{ PortKey: entry.port.PortKey, State: state }]);
+    },
+
+    activate(body) {
+      const keys = Array.isArray(body.portKeys) ? body.portKeys.map((key) => portOf(key).port.PortKey) : bad('portKeys', 'a list');
+      return monitor.activate(keys, flag(body, 'active'));
+    },
+
+    async save(body) {
+      const thing = readThings([body.thing])[0] ?? bad('thing', 'a Thing with a ThingKey');
+      const activate = flag(body, 'activate');
+      await node.updateThings([thing]);
+      await monitor.refresh();
+      const saved = monitor.ports.filter((entry) => entry.thing.ThingKey === thing.ThingKey);
+      if (activate) await monitor.activate(saved.map(({ port }) => port.PortKey), true);
+    },
+
+    async delete(body) {
+      const key = text(body, 'thingKey');
+      const portKeys = monitor.ports.filter(({ thing }) => thing.ThingKey === key).map(({ port }) => port.PortKey);
+      await node.deleteThings([key]);
+      await monitor.activate(portKeys, false);
+      await monitor.refresh();
+    },
+
+    async scan() {
+      const scanned = await node.scan();
+      return scanned.filter((found) => !store.view.things.some((thing) => thing.ThingKey === found.ThingKey));
+    },
+
+    history(body) {
+      const { thingUid, portUid } = portOf(body.portKey);
+      const [calc, series] = [oneOf(body, 'calc', CALCULATIONS), oneOf(body, 'series', ['hour', 'day'])];
+      return node.tr50.aggregate({ thingKey: thingUid, key: portUid, calc, series, last: text(body, 'last') });
+    },
+
+    pin(body) {
+      const pin = oneOf(body, 'pin', store.view.pins);
+      const value = typeof body.value === 'number' && body.value >= 0 && body.value <= 1 ? body.value : bad('value', 'from 0 to 1');
+      const key = monitor.ports.find(({ settings }) => settings.get('pin')?.toUpperCase() === pin)?.port.PortKey;
+      board().setPin(pin, value, store.view.ports.some((port) => port.key === key && !port.active));
+    },
+
+    network: (body) => board().setNetwork(flag(body, 'up')),
+    power: (body) => board().setPower(flag(body, 'up')),
+  };
+}

@@ -1,0 +1,25 @@
+import type { JSX } from 'preact';
+import { describeHealth, formatDuration } from '../../cloud/health.ts';
+import type { NodeView } from '../view.ts';
+import { useNow, useTask } from './hooks.ts';
+import { Figures, Panel, Problem } from './parts.tsx';
+import { call } from './server.ts';
+
+export function HealthPanel({ node, isOnline }: { node: NodeView; isOnline: boolean }): JSX.Element {
+  const task = useTask();
+  const age = Math.max(0, useNow(1000) - node.healthTime) / 1000;
+  const figures = describeHealth(node.health);
+  const tools = (
+    <>
+      {node.healthTime > 0 && <span class="detail">read {formatDuration(age)} ago</span>}
+      <button type="button" aria-busy={task.busy} onClick={() => task.run(() => call('refresh', {}))}>Refresh</button>
+    </>
+  );
+  return (
+    <Panel id="health" title="Health" tools={tools}>
+      <Problem text={task.error} />
+      {figures.length > 0 && <Figures figures={figures} />}
+      {figures.length === 0 && <p class="empty">{isOnline ? 'This node reports no health figures.' : 'Health shows once the node answers.'}</p>}
+    </Panel>
+  );
+}

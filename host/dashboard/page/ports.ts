@@ -1,0 +1,16 @@
+import { listPorts, type PortEntry } from '../../cloud/ports.ts';
+import type { PortView, View } from '../view.ts';
+
+export interface LivePort extends PortEntry, PortView {
+  /** The Thing's name, with the port's if the Thing has several. */
+  title: string;
+}
+
+export function livePorts({ node, things, ports }: View): LivePort[] {
+  const live = new Map(ports.map((port) => [port.key, port]));
+  return listPorts(node.key, things).map((entry) => {
+    const name = entry.thing.Name || entry.thingUid;
+    const title = entry.thing.Ports.length > 1 ? `${name}: ${entry.port.Name || entry.portUid}` : name;
+    return { ...entry, title, key: entry.port.PortKey, state: entry.port.State, active: false, ...live.get(entry.port.PortKey) };
+  });
+}

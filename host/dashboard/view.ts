@@ -1,0 +1,87 @@
+// What the server and the page say to each other. Both come from one start of one process, so this is not a public interface.
+
+import type { Thing } from '../cloud/messages.ts';
+import type { AggregateQuery, Sample } from '../cloud/series.ts';
+
+/** Messages kept for the traffic list, and characters kept of each. */
+export const TRAFFIC_ENTRIES = 200;
+export const TRAFFIC_CHARACTERS = 4000;
+
+export interface NodeView {
+  key: string;
+  name: string;
+  broker: string;
+  status: 'connecting' | 'online' | 'offline' | 'silent' | 'no-broker';
+  /** Why the node could not be read, or what it left unanswered. */
+  problem: string;
+  health: Record<string, string>;
+  /** When `health` was read. Times here are milliseconds since 1970. */
+  healthTime: number;
+  canScan: boolean;
+}
+
+export interface PortView {
+  key: string;
+  state: string;
+  active: boolean;
+}
+
+export interface PinInfo {
+  name: string;
+  mode: string;
+  value: number;
+}
+
+export interface BoardView {
+  title: string;
+  engine: string;
+  powered: boolean;
+  networked: boolean;
+  pins: PinInfo[];
+  packetsSent: number;
+  bytesSent: number;
+  wakeUps?: number;
+  watches: number;
+  timers: number;
+  /** Changes made from the page to pins of inactive ports. */
+  gated: number;
+  log: string[];
+}
+
+export interface TrafficEntry {
+  id: number;
+  time: number;
+  fromNode: boolean;
+  name: string;
+  bytes: number;
+  retained: boolean;
+  text: string;
+}
+
+export interface View {
+  node: NodeView;
+  things: Thing[];
+  ports: PortView[];
+  /** The board's usable pins, for the editor to offer. */
+  pins: string[];
+  /** Only for a simulated board. */
+  board?: BoardView;
+  traffic: TrafficEntry[];
+}
+
+/** The parts that have changed. Its `traffic` holds the new entries only. A stream starts with a whole View. */
+export type ViewPatch = Partial<View>;
+
+/** Each is a POST to `/api/<name>`: what it takes, and what it gives. */
+export interface Actions {
+  refresh: [Record<string, never>, null];
+  set: [{ portKey: string; value: string }, null];
+  activate: [{ portKeys: string[]; active: boolean }, null];
+  save: [{ thing: Thing; activate: boolean }, null];
+  delete: [{ thingKey: string }, null];
+  scan: [Record<string, never>, Thing[]];
+  history: [Required<Pick<AggregateQuery, 'calc' | 'series' | 'last'>> & { portKey: string }, Sample[]];
+  pin: [{ pin: string; value: number }, null];
+  network: [{ up: boolean }, null];
+  power: [{ up: boolean }, null];
+}
