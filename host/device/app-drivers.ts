@@ -9,8 +9,8 @@ export function appDriverNames(app: string): string[] | undefined {
   const esbuild = createRequire(import.meta.url)('esbuild') as typeof import('esbuild');
   let code: string;
   try {
-    const options = { bundle: true, write: false, format: 'esm', external: ['thinglet/app'], logLevel: 'silent' } as const;
-    code = esbuild.buildSync({ ...options, entryPoints: [app] }).outputFiles[0].text;
+    const external = ['thinglet/app'];
+    code = esbuild.buildSync({ entryPoints: [app], bundle: true, write: false, format: 'esm', external, logLevel: 'silent' }).outputFiles[0].text;
   } catch {
     return undefined;
   }
