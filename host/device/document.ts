@@ -30,12 +30,6 @@ const MAX_DEPTH = 16;
 
 /** Parses YAML or JSON into values that know their place. */
 export function parseSource(source: string, env: Environment, report: Report): Value {
-  const oddIndent = /^ *(?=[\u00a0\u2000-\u200b\u3000]+\s*[^\s#])/m.exec(source);
-  if (oddIndent) {
-    const place = { line: source.slice(0, oddIndent.index).split('\n').length, column: oddIndent[0].length + 1 };
-    report.error(place, 'the line is indented with no-break spaces, as text copied from a web page can be', 'Retype them as plain spaces.');
-    return { kind: 'broken' };
-  }
   const lineCounter = new LineCounter();
   const document = parseDocument(maskVariables(source), { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter });
   const builder = new ValueBuilder(document, lineCounter, env, report);

@@ -73,9 +73,9 @@ export class PortReader {
     if (calcAggregates && type === PortType.String && (typeName || !port.entries.has('type'))) {
       port.report.error(port.placeOf('calcAggregates'), `${port.title} holds text, which has no history`, 'Give it "type: decimal".');
     }
-    const { name = uid, description = '' } = own.read(LABEL_FIELDS);
+    const { name, description = '' } = own.read(LABEL_FIELDS);
     const title = `${this.thingUid}.${uid}`;
-    return { uid, title, place: own.place, name, description, type, direction: binding.direction, active, settings };
+    return { uid, title, place: own.place, name: name || uid, description, type, direction: binding.direction, active, settings };
   }
 
   /** Call it after reading the ports. A setting on the Thing must suit at least one of them. */

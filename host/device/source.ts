@@ -13,7 +13,8 @@ export function readSource(file: string, report: Report): string | undefined {
   // DOS tools end a file with Ctrl-Z.
   // eslint-disable-next-line no-control-regex
   const text = new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, '\n').replace(/\x1a\s*$/, '');
-  if (!text.includes('\0')) return text;
+  // Text copied from a web page has no-break spaces, which YAML takes for letters. Those inside values stay.
+  if (!text.includes('\0')) return text.replace(/^[ \u00a0]*(?:[\w.-]+:[ \u00a0]*)?/gm, (start) => start.replaceAll('\u00a0', ' '));
   report.error(undefined, 'the file is neither UTF-8 nor UTF-16 text', 'Save it as plain text in UTF-8.');
   return undefined;
 }

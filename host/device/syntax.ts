@@ -33,5 +33,7 @@ const EXPLANATIONS: Partial<Record<ErrorCode, Explanation>> = {
 export function explainSyntaxError(code: ErrorCode, source: string, line: number): Explanation {
   const text = source.split('\n')[line - 1] ?? '';
   if (/^\s*\/[/*]/.test(text)) return ['// and /* do not start a comment here', 'Use # in YAML. JSON has no comments.'];
+  if (/^```/m.test(source)) return ['the file holds the ``` lines of a Markdown code block', 'Remove them.'];
+  if (text.includes('\u00a0')) return ['the line holds no-break spaces, as text copied from a web page can', 'Retype them as plain spaces.'];
   return EXPLANATIONS[code] ?? ['this is not valid YAML or JSON', `${INDENTATION[1]} Quote values that hold punctuation.`];
 }

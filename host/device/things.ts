@@ -35,7 +35,8 @@ function checkId({ name, place }: Entry, pattern: RegExp, rule: string, report: 
 }
 
 function readThing(uid: string, thing: Section, appDrivers: () => string[] | undefined): ThingPlan {
-  const { name = uid, description } = thing.read(LABEL_FIELDS);
+  const labels = thing.read(LABEL_FIELDS);
+  const name = labels.name || uid;
   const reader = new PortReader(uid, thing, THING_NAMES, appDrivers);
   const ports = thing.entries.has('ports') ? readPortSections(uid, thing).map(([id, port]) => reader.read(id, port)) : [reader.readOnly(name)];
   reader.refuseUnusedSettings();
@@ -47,7 +48,7 @@ function readThing(uid: string, thing: Section, appDrivers: () => string[] | und
       thing.report.error(place, `config holds ${quote(key)}, which the board would read as a setting`, 'Move it out of config, or rename it.');
     }
   }
-  return { uid, place: thing.place, name, description, extras, ports };
+  return { uid, place: thing.place, name, description: labels.description, extras, ports };
 }
 
 function readPortSections(uid: string, thing: Section): [string, Section][] {
