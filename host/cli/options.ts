@@ -28,3 +28,7 @@ export function portOption(description: string): Option {
 export function espruinoOption(): Option {
   return new Option('--espruino <command>', 'run the simulated board on a real Espruino for Linux').env('ESPRUINO');
 }
+
+export function dashboardPortOption(): Option {
+  return portOption("the dashboard's port (default: 8400, or a free one if that is taken)");
+}

@@ -25,7 +25,7 @@ export function failureOf(error: unknown): Failure {
 /** Runs a command against the node of a device file, and closes the connection afterwards. */
 export async function withNode(
   file: string,
-  options: CloudOptions,
+  options: CloudOptions & { traffic?: boolean },
   action: (node: RemoteNode, device: Device, controller: Controller) => Promise<void>,
 ): Promise<void> {
   const [{ loadDevice }, { connect }] = await Promise.all([import('../device/index.ts'), import('../cloud/index.ts')]);
@@ -33,7 +33,8 @@ export async function withNode(
   try {
     const device = loadDevice(file, { side: 'controller' });
     controller = await connect({ ...device.controller, timeout: options.timeout });
-    await action(await controller.node(device.settings.nodeKey, { status: device.settings.status }), device, controller);
+    const node = await controller.node(device.settings.nodeKey, { status: device.settings.status, traffic: options.traffic });
+    await action(node, device, controller);
   } catch (error) {
     const failure = failureOf(error);
     if (options.json) printJson({ error: failure });

@@ -1,4 +1,4 @@
-import { portUidOf, type Thing, thingUidOf } from './messages.ts';
+import { PortType, portUidOf, type Thing, thingUidOf } from './messages.ts';
 
 /** `from` is missing for a setting that is new, and `to` for one that goes. */
 export interface SettingChange {
@@ -21,7 +21,7 @@ function describe(thing: Thing | undefined, withPorts: boolean): Map<string, str
     const uid = portUidOf(port.PortKey);
     const hasDriver = thing.Config.some((entry) => entry.Name === 'driver' || entry.Name === `${uid}.driver`);
     entries.push([`port ${uid}`, port.Name || uid], [`port ${uid} description`, port.Description]);
-    if (!hasDriver) entries.push([`port ${uid} type`, String(port.Type)]);
+    if (!hasDriver) entries.push([`port ${uid} type`, PortType[port.Type]?.toLowerCase() ?? String(port.Type)]);
   }
   const described = new Map(entries.filter(([, value]) => value !== ''));
   for (const { Name, Value } of thing.Config) described.set(described.has(Name) ? `config ${Name}` : Name, Value);

@@ -92,10 +92,11 @@ export class RemoteNode extends Channel {
   }
 
   /** Sends values to ports, by PortKey, in one message. Plegma has no answer to this: see `setPort`. */
-  write(values: Record<string, PortValue>): Promise<void> {
+  async write(values: Record<string, PortValue>): Promise<void> {
     // RevNum 0 always applies, so controllers need not agree on a count.
     const PortEvents = Object.entries(values).map(([PortKey, value]) => ({ PortKey, State: encodeState(value), RevNum: 0, Timestamp: 0 }));
-    return this.send('porteventmsg', { PortEvents });
+    await this.send('porteventmsg', { PortEvents });
+    for (const event of PortEvents) this.heard(event);
   }
 
   /** Replaces the active set. It is retained, so a node that is away finds it when it connects. */
@@ -119,7 +120,7 @@ export class RemoteNode extends Channel {
 
   protected heard(event: PortEvent): void {
     const state = this.lastStates.find((candidate) => candidate.PortKey === event.PortKey);
-    if (state) Object.assign(state, { State: event.State, RevNum: event.RevNum });
+    if (state) Object.assign(state, { State: event.State, RevNum: event.RevNum || state.RevNum });
   }
 
   private async getThings(Operation: ThingsOperation): Promise<Thing[]> {
@@ -138,8 +139,9 @@ export class RemoteNode extends Channel {
     const RevNum = isThinglet(info) ? 0 : info.ThingsRevNum + 1;
     const timeout = this.timeout + EXTRA_MILLISECONDS_PER_THING * Data.length;
     await this.request('thingsset', { Operation, Status: true, Data, RevNum }, { timeout });
-    if (!isThinglet(info)) this.lastInfo = { ...info, ThingsRevNum: RevNum };
     this.duplicates.allowRestart();
+    // Whether the revision was taken decides which `thingsget` will be answered.
+    if (!isThinglet(info)) await this.info();
   }
 
   /** Older and newer nodes know a request under different names, and meet the other with a refusal or with silence. */

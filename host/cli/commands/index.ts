@@ -5,6 +5,7 @@ import type { Command } from 'commander';
  * import heavy libraries inside their actions.
  */
 export const COMMANDS: { register(program: Command): void }[] = await Promise.all([
+  import('./demo.ts'),
   import('./init.ts'),
   import('./check.ts'),
   import('./build.ts'),
@@ -14,5 +15,6 @@ export const COMMANDS: { register(program: Command): void }[] = await Promise.al
   import('./set.ts'),
   import('./scan.ts'),
   import('./history.ts'),
+  import('./dashboard.ts'),
   import('./broker.ts'),
 ]);

@@ -1,0 +1,35 @@
+# The board that "thinglet demo" simulates. While the demo runs, other commands work with this file too:
+#   thinglet set examples/greenhouse.yaml pump on
+board: sim
+name: Greenhouse
+nodeKey: greenhouse-1
+broker: mqtt://127.0.0.1:1883
+
+things:
+  # A reed switch to ground.
+  door: { name: Door, driver: digital-in, pin: D4, pull: up, invert: true, debounce: 25ms }
+
+  # Inactive: it sends nothing and never wakes the board, until someone activates it.
+  motion: { name: Motion, driver: digital-in, pin: D5, pull: down, active: false }
+
+  # Switches itself off, even if the network fails while it runs.
+  pump: { name: Pump, driver: digital-out, pin: D18, pulse: 30s }
+
+  lamp: { name: Grow lamp, driver: pwm-out, pin: D19, restore: last }
+
+  # Every sample goes into the history, but only changes of 2 or more go on the wire.
+  soil:
+    name: Soil moisture
+    driver: analog-in
+    pin: D32
+    interval: 2s
+    scale: 100
+    delta: 2
+    calcAggregates: true
+    config: { unit: "%" }
+
+  # One pulse a litre.
+  water: { name: Water meter, driver: counter, pin: D27, pull: up, edge: falling, calcAggregates: true, config: { unit: L } }
+
+  # Virtual: it has no pin. The demo fills its history with made-up values, through property.publish.
+  outside: { name: Outside (sample data), type: decimal, calcAggregates: true, config: { unit: °C } }

@@ -1,0 +1,22 @@
+import type { Command } from 'commander';
+import { dashboardPortOption, espruinoOption, timeoutOption } from '../options.ts';
+import type { ServeOptions } from '../serve-dashboard.ts';
+import { withNode } from '../with-node.ts';
+
+export function register(program: Command): void {
+  program
+    .command('dashboard')
+    .description('serve a live page for a node, to this computer only')
+    .argument('<file>', 'device file')
+    .option('--sim', "simulate the board with the file's Things, on a broker of its own")
+    .addOption(espruinoOption())
+    .addOption(dashboardPortOption())
+    .option('--no-open', 'do not open a browser')
+    .addOption(timeoutOption().conflicts('sim'))
+    .action(async (file: string, options: ServeOptions & { sim?: boolean; timeout?: number }, command: Command) => {
+      if (!options.sim && command.getOptionValueSource('espruino') === 'cli') command.error('error: --espruino needs --sim');
+      const [{ serveDashboard, serveSimulated }, { loadDevice }] = await Promise.all([import('../serve-dashboard.ts'), import('../../device/index.ts')]);
+      if (options.sim) return serveSimulated(loadDevice(file, { side: 'board' }), options);
+      await withNode(file, { ...options, traffic: true }, (node, device, controller) => serveDashboard(device, { controller, node }, options));
+    });
+}
