@@ -8,8 +8,7 @@ export const esp32c3: Board = {
   espruinoBoards: ['ESP32C3_IDF4'],
   blocks: 4095,
   pins: {
-    D0: PinCan.Gpio | PinCan.Analog | PinCan.Negated,
-    ...pinsOf('D', range(1, 4), PinCan.Gpio | PinCan.Analog),
+    ...pinsOf('D', range(0, 4), PinCan.Gpio | PinCan.Analog),
     ...pinsOf('D', range(5, 10), PinCan.Gpio),
   },
   reservedPins: { ...pinsOf('D', range(11, 17), 'flash'), ...pinsOf('D', [18, 19], 'USB'), ...pinsOf('D', [20, 21], 'console') },
