@@ -1,0 +1,38 @@
+import mqtt from 'mqtt';
+import type { ControllerLogin } from '../../host/device/index.ts';
+import type { Envelope, PortEvent, PortEventMsg } from '../../host/cloud/messages.ts';
+
+/** Counts port events, telling a repeat by its RevNum. */
+export class Tally {
+  repeats = 0;
+  outOfOrder = 0;
+  lastAt = 0;
+  private readonly seen = new Set<string>();
+  private readonly newest = new Map<string, number>();
+
+  get distinct(): number {
+    return this.seen.size;
+  }
+
+  add({ PortKey, RevNum }: PortEvent): void {
+    const id = `${PortKey} ${RevNum}`;
+    this.lastAt = performance.now();
+    if (this.seen.has(id)) this.repeats++;
+    else if (RevNum < (this.newest.get(PortKey) ?? 0)) this.outOfOrder++;
+    else this.newest.set(PortKey, RevNum);
+    this.seen.add(id);
+  }
+}
+
+/** A plain MQTT client with a persistent session, as docs/fleets.md advises for a service that must see every event. */
+export async function startRecorder({ url, username, password }: ControllerLogin, tally: Tally): Promise<() => Promise<void>> {
+  const client = await mqtt.connectAsync(url, { username, password, clientId: 'recorder', clean: false, resubscribe: false });
+  // Refused connections are expected while the broker is away, and the client tries again by itself.
+  client.on('error', () => {});
+  client.on('message', (_topic, payload) => {
+    const envelope = JSON.parse(payload.toString()) as Envelope;
+    for (const event of (JSON.parse(envelope.Payload) as PortEventMsg).PortEvents) tally.add(event);
+  });
+  await client.subscribeAsync('/api/in/1/+/+/porteventmsg', { qos: 1 });
+  return () => client.endAsync(true);
+}
