@@ -17,19 +17,11 @@ things:
 
   lamp: { name: Grow lamp, driver: pwm-out, pin: D19, restore: last }
 
-  # Every sample goes into the history, but only changes of 2 or more go on the wire.
-  soil:
-    name: Soil moisture
-    driver: analog-in
-    pin: D32
-    interval: 2s
-    scale: 100
-    delta: 2
-    calcAggregates: true
-    config: { unit: "%" }
-
-  # One pulse a litre.
-  water: { name: Water meter, driver: counter, pin: D27, pull: up, edge: falling, calcAggregates: true, config: { unit: L } }
+  # Reads 0 to 100. Only changes of 2 or more go on the wire.
+  soil: { name: Soil moisture, driver: analog-in, pin: D32, interval: 1s, scale: 100, delta: 2, config: { unit: "%" } }
 
   # Virtual: it has no pin. The demo fills its history with made-up values, through property.publish.
   outside: { name: Outside (sample data), type: decimal, calcAggregates: true, config: { unit: °C } }
+
+  # One pulse a litre. It counts, and keeps history on the board, whether it is active or not.
+  water: { name: Water meter, driver: counter, pin: D27, pull: up, edge: falling, calcAggregates: true, config: { unit: L } }

@@ -86,7 +86,8 @@ export async function applyFiles(files: string[], options: ApplyOptions): Promis
       if (options.json) continue;
       if (result.plan && !printsEarly) printPlan(result, result.plan);
       if (result.plan) printOutcome(result);
-      if (result.error) process.stderr.write(`${result.error.code === 'file' ? '' : `${printable(result.file)}: `}${result.error.message}\n`);
+      if (result.error)
+        process.stderr.write(`${result.error.code === 'file' ? '' : `${printable(result.file)}: `}${result.error.message}\n`);
     }
   };
   await Promise.all(Array.from({ length: CONCURRENCY }, work));
@@ -95,7 +96,8 @@ export async function applyFiles(files: string[], options: ApplyOptions): Promis
   const results = jobs.map((job) => job.result);
   const failed = results.filter((result) => result.error);
   if (options.json) printJson(results);
-  else if (results.length > 1) print(`${results.length - failed.length} of ${results.length} nodes ${options.dryRun ? 'planned' : 'are up to date'}.`);
+  else if (results.length > 1)
+    print(`${results.length - failed.length} of ${results.length} nodes ${options.dryRun ? 'planned' : 'are up to date'}.`);
   if (failed.length === 0) return;
   if (options.json) throw new UserError(failed.map((result) => result.error?.message).join('\n'));
   if (results.length > 1) throw new UserError(printable(`Failed: ${failed.map((result) => result.file).join(', ')}`));

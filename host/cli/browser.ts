@@ -6,5 +6,7 @@ export function openBrowser(url: string): void {
   const hasDesktop = platform === 'darwin' || platform === 'win32' ? !env.SSH_CONNECTION : env.DISPLAY || env.WAYLAND_DISPLAY;
   if (!hasDesktop || !stdout.isTTY || env.CI) return;
   const command = platform === 'darwin' ? 'open' : platform === 'win32' ? 'explorer' : 'xdg-open';
-  spawn(command, [url], { stdio: 'ignore', detached: true }).on('error', () => {}).unref();
+  spawn(command, [url], { stdio: 'ignore', detached: true })
+    .on('error', () => {})
+    .unref();
 }

@@ -13,8 +13,17 @@ export interface ServeOptions {
 }
 
 /** Serves the dashboard until Ctrl-C. */
-export async function serveDashboard(device: Device, parts: Pick<DashboardOptions, 'controller' | 'node' | 'board'>, options: ServeOptions): Promise<void> {
-  const dashboard = await startDashboard({ ...parts, name: device.settings.name, pins: Object.keys(device.board.pins), port: options.port });
+export async function serveDashboard(
+  device: Device,
+  parts: Pick<DashboardOptions, 'controller' | 'node' | 'board'>,
+  options: ServeOptions,
+): Promise<void> {
+  const dashboard = await startDashboard({
+    ...parts,
+    name: device.settings.name,
+    pins: Object.keys(device.board.pins),
+    port: options.port,
+  });
   const stopped = interrupted();
   print(`Dashboard: ${dashboard.url}`);
   print('Ctrl-C stops it.');
@@ -34,7 +43,8 @@ export async function serveSimulated(device: Device, options: ServeOptions, prep
     }
     await applyConfiguration(sandbox.node, device);
     print(`${device.settings.name} is simulated ${sandbox.board.engine}, with its own broker at ${sandbox.broker.url}.`);
-    if (sandbox.broker.port !== brokerPort) print('That is not the broker in the device file, so other commands will not reach this board.');
+    if (sandbox.broker.port !== brokerPort)
+      print('That is not the broker in the device file, so other commands will not reach this board.');
     await serveDashboard(device, sandbox, options);
   } finally {
     await sandbox.stop();

@@ -45,7 +45,10 @@ export class BrokerLink extends EventEmitter<LinkEvents> {
   private lastError: (Error & { code?: unknown }) | undefined;
   private failure: CloudError | undefined;
 
-  constructor(private readonly login: BrokerLogin, private readonly timeout: number) {
+  constructor(
+    private readonly login: BrokerLogin,
+    private readonly timeout: number,
+  ) {
     super();
     this.address = addressOf(login.url);
     this.failure = new CloudError('unreachable', `Not yet connected to the broker at ${this.address}.`);

@@ -68,7 +68,12 @@ export abstract class Channel extends EventEmitter<NodeEvents> {
   protected readonly duplicates = new DuplicateFilter();
   private readonly requests: Requests;
 
-  constructor(readonly key: string, private readonly link: BrokerLink, readonly timeout: number, private readonly options: NodeOptions) {
+  constructor(
+    readonly key: string,
+    private readonly link: BrokerLink,
+    readonly timeout: number,
+    private readonly options: NodeOptions,
+  ) {
     super();
     this.requests = new Requests(key);
   }

@@ -32,7 +32,10 @@ export class Controller extends EventEmitter<ControllerEvents> {
   private readonly routes = new Map<string, RemoteNode>();
   private wasUp = true;
 
-  private constructor(private readonly link: BrokerLink, private readonly timeout: number) {
+  private constructor(
+    private readonly link: BrokerLink,
+    private readonly timeout: number,
+  ) {
     super();
     link.on('message', (topic, text, retained) => this.route(topic, text, retained));
     link.on('up', () => void this.resubscribe());

@@ -16,7 +16,10 @@ export interface ThingChange {
 /** What a user sets on a Thing. States and revisions are the node's own, as are the type and direction that a driver decides. */
 function describe(thing: Thing | undefined, withPorts: boolean): Map<string, string> {
   if (!thing) return new Map();
-  const entries: [string, string][] = [['name', thing.Name], ['description', thing.UIHints?.Description ?? '']];
+  const entries: [string, string][] = [
+    ['name', thing.Name],
+    ['description', thing.UIHints?.Description ?? ''],
+  ];
   for (const port of withPorts ? thing.Ports : []) {
     const uid = portUidOf(port.PortKey);
     const hasDriver = thing.Config.some((entry) => entry.Name === 'driver' || entry.Name === `${uid}.driver`);

@@ -19,7 +19,10 @@ export type CloudErrorCode =
 export class CloudError extends UserError {
   override name = 'CloudError';
 
-  constructor(readonly code: CloudErrorCode, message: string) {
+  constructor(
+    readonly code: CloudErrorCode,
+    message: string,
+  ) {
     super(message);
   }
 }

@@ -74,7 +74,10 @@ export class RemoteNode extends Channel {
   }
 
   deleteThings(thingKeys: string[]): Promise<void> {
-    return this.setThings(ThingsOperation.Delete, thingKeys.map((ThingKey) => ({ ThingKey, Name: '', Config: [], Ports: [] })));
+    return this.setThings(
+      ThingsOperation.Delete,
+      thingKeys.map((ThingKey) => ({ ThingKey, Name: '', Config: [], Ports: [] })),
+    );
   }
 
   /** The states of the given ports, or of all. Inactive ports are included. */

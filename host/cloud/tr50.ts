@@ -18,7 +18,10 @@ export type Tr50Result = { success: true; params: Fields } | { success: false; e
 export class Tr50Error extends CloudError {
   override name = 'Tr50Error';
 
-  constructor(readonly errorCodes: number[], message: string) {
+  constructor(
+    readonly errorCodes: number[],
+    message: string,
+  ) {
     super('refused', message);
   }
 }
@@ -27,7 +30,11 @@ function readResult(result: unknown): Tr50Result {
   if (!isObject(result)) return { success: false, errorCodes: [], errorMessages: ['the reply leaves this command out'] };
   if (result.success === true) return { success: true, params: isObject(result.params) ? result.params : {} };
   const list = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
-  return { success: false, errorCodes: list(result.errorCodes).map((code) => numberOf(code)), errorMessages: list(result.errorMessages).map(textOf) };
+  return {
+    success: false,
+    errorCodes: list(result.errorCodes).map((code) => numberOf(code)),
+    errorMessages: list(result.errorMessages).map(textOf),
+  };
 }
 
 function readSamples(values: unknown): Sample[] {
@@ -39,7 +46,10 @@ function readSamples(values: unknown): Sample[] {
 
 /** The TR50 commands that a node answers from its own history. */
 export class Tr50Client {
-  constructor(private readonly nodeKey: string, private readonly exchange: (text: string) => Promise<Fields>) {}
+  constructor(
+    private readonly nodeKey: string,
+    private readonly exchange: (text: string) => Promise<Fields>,
+  ) {}
 
   /** Sends commands in one request. The results are in the same order, and a failure of one is not thrown. */
   async batch(commands: Tr50Command[]): Promise<Tr50Result[]> {
@@ -58,7 +68,10 @@ export class Tr50Client {
     const [result] = await this.batch([{ command, params }]);
     if (result.success) return result.params;
     const reason = result.errorMessages.join('; ') || 'it gave no reason';
-    throw new Tr50Error(result.errorCodes, `Node ${this.nodeKey} refused ${command}: ${reason} (${result.errorCodes.join(', ') || 'no code'})`);
+    throw new Tr50Error(
+      result.errorCodes,
+      `Node ${this.nodeKey} refused ${command}: ${reason} (${result.errorCodes.join(', ') || 'no code'})`,
+    );
   }
 
   /** Every bucket of the window, oldest first. A `truncated` answer is followed up until the window is complete. */

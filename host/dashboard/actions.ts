@@ -29,7 +29,8 @@ function oneOf<T extends string>(body: Fields, name: string, choices: readonly T
 /** What the page can ask for. A Thing is not checked here: the node does that, and the page shows what it says. */
 export function createActions(store: Store, monitor: NodeMonitor, boardMonitor: BoardMonitor | undefined): Handlers {
   const { node } = monitor;
-  const portOf = (key: unknown): PortEntry => monitor.ports.find(({ port }) => port.PortKey === key) ?? bad('portKey', "one of the node's ports");
+  const portOf = (key: unknown): PortEntry =>
+    monitor.ports.find(({ port }) => port.PortKey === key) ?? bad('portKey', "one of the node's ports");
   const board = (): BoardMonitor => {
     if (!boardMonitor) throw new HttpError(404, 'This board is not simulated.');
     return boardMonitor;
@@ -58,7 +59,11 @@ export function createActions(store: Store, monitor: NodeMonitor, boardMonitor: 
       await node.updateThings([thing]);
       await monitor.refresh();
       const saved = monitor.ports.filter((entry) => entry.thing.ThingKey === thing.ThingKey);
-      if (activate) await monitor.activate(saved.map(({ port }) => port.PortKey), true);
+      if (activate)
+        await monitor.activate(
+          saved.map(({ port }) => port.PortKey),
+          true,
+        );
     },
 
     async delete(body) {
@@ -84,7 +89,11 @@ export function createActions(store: Store, monitor: NodeMonitor, boardMonitor: 
       const pin = oneOf(body, 'pin', store.view.pins);
       const value = typeof body.value === 'number' && body.value >= 0 && body.value <= 1 ? body.value : bad('value', 'from 0 to 1');
       const key = monitor.ports.find(({ settings }) => settings.get('pin')?.toUpperCase() === pin)?.port.PortKey;
-      board().setPin(pin, value, store.view.ports.some((port) => port.key === key && !port.active));
+      board().setPin(
+        pin,
+        value,
+        store.view.ports.some((port) => port.key === key && !port.active),
+      );
     },
 
     network: (body) => board().setNetwork(flag(body, 'up')),

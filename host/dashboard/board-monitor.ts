@@ -18,12 +18,17 @@ export interface SimulatedBoard {
 /** Keeps the store's picture of a simulated board current, and works its pins, network and power. */
 export class BoardMonitor {
   private readonly state: Pick<BoardView, 'powered' | 'networked' | 'gated' | 'log'>;
+  private readonly applied = new Map<string, number>();
   private stats: SimulatorStats | undefined;
   private isPolling = false;
   private switching: Promise<unknown> = Promise.resolve();
   private readonly timer: NodeJS.Timeout;
 
-  constructor(private readonly board: SimulatedBoard, private readonly pinNames: string[], private readonly store: Store) {
+  constructor(
+    private readonly board: SimulatedBoard,
+    private readonly pinNames: string[],
+    private readonly store: Store,
+  ) {
     this.state = { powered: true, networked: true, gated: 0, log: board.log?.slice(-LOG_LINES) ?? [] };
     board.simulator.on('pin', () => this.show());
     board.simulator.on('log', (line) => {
@@ -35,7 +40,8 @@ export class BoardMonitor {
   }
 
   setPin(name: string, value: number, isGated: boolean): void {
-    if (isGated && this.state.powered && this.board.simulator.pins()[name]?.value !== value) this.state.gated++;
+    if (isGated && this.state.powered && this.applied.get(name) !== value) this.state.gated++;
+    this.applied.set(name, value);
     this.board.simulator.setPin(name, value);
     this.show();
   }
@@ -74,7 +80,10 @@ export class BoardMonitor {
   private show(): void {
     const { simulator, title, engine } = this.board;
     const levels = simulator.pins();
-    const pins = this.pinNames.map((name) => ({ name, mode: levels[name]?.mode ?? 'unused', value: levels[name]?.value ?? 0 }));
+    const pins = this.pinNames.map((name) => {
+      const { mode = 'unused', value = 0 } = levels[name] ?? {};
+      return { name, mode, value, applied: this.applied.get(name) };
+    });
     const { watches = 0, timers = 0 } = this.stats ?? {};
     const board: BoardView = { title, engine, ...this.state, pins, ...simulator.traffic(), watches, timers };
     if (JSON.stringify(board) !== JSON.stringify(this.store.view.board)) this.store.update({ board });

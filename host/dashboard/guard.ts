@@ -5,7 +5,10 @@ import { type Fields, parseObject } from '../cloud/envelope.ts';
 export const MAX_BODY_BYTES = 128 * 1024;
 
 export class HttpError extends Error {
-  constructor(readonly status: number, message: string) {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
     super(message);
   }
 }
@@ -31,7 +34,8 @@ export function checkCaller(request: IncomingMessage, port: number, isApi: boole
   if (![`127.0.0.1${suffix}`, `localhost${suffix}`].includes(host.toLowerCase())) {
     throw new HttpError(403, `The dashboard answers only as 127.0.0.1${suffix} or localhost${suffix}.`);
   }
-  const isForeign = (origin !== undefined && origin !== `http://${host.toLowerCase()}`) || (isApi && (site ?? 'same-origin') !== 'same-origin');
+  const isForeign =
+    (origin !== undefined && origin !== `http://${host.toLowerCase()}`) || (isApi && (site ?? 'same-origin') !== 'same-origin');
   if (isForeign) throw new HttpError(403, 'The dashboard answers only its own page.');
 }
 

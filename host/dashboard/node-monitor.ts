@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { CloudError } from '../cloud/errors.ts';
 import { Capability, type Controller, listPorts, type PortEntry, type PortState, type RemoteNode, type Traffic } from '../cloud/index.ts';
 import { ifSupported, readSnapshot } from '../cloud/snapshot.ts';
@@ -6,6 +7,7 @@ import type { NodeView } from './view.ts';
 
 /** Changes by other controllers come in bursts: a ThingsSet, then an active set. One reading follows them all. */
 const SETTLE_MILLISECONDS = 200;
+const ECHO_MILLISECONDS = 2000;
 
 /** Keeps the store's picture of the node current. It asks only when something has happened, so that an idle node can sleep. */
 export class NodeMonitor {
@@ -14,7 +16,11 @@ export class NodeMonitor {
   private thingsAreStale = false;
   private stopped = false;
 
-  constructor(private readonly controller: Controller, readonly node: RemoteNode, private readonly store: Store) {
+  constructor(
+    private readonly controller: Controller,
+    readonly node: RemoteNode,
+    private readonly store: Store,
+  ) {
     node.on('event', (event) => this.updatePorts([event]));
     node.on('traffic', (traffic) => this.overhear(traffic));
     node.on('active', (portKeys) => this.showActive(portKeys));
@@ -40,11 +46,20 @@ export class NodeMonitor {
     await this.showingFailure(async () => {
       const { info, things, states, notes } = await readSnapshot(this.node);
       const active = new Set(this.node.activePortKeys);
-      const ports = things.flatMap((thing) => thing.Ports).map(({ PortKey, State }) => ({ key: PortKey, state: State, active: active.has(PortKey) }));
+      const ports = things
+        .flatMap((thing) => thing.Ports)
+        .map(({ PortKey, State }) => ({ key: PortKey, state: State, active: active.has(PortKey) }));
       this.store.update({ things, ports });
       this.updatePorts(states ?? []);
       const canScan = (info.Capabilities & Capability.Scan) !== 0;
-      this.updateNode({ name: info.Name, status: 'online', problem: notes.join(' '), health: info.TransientInfo, healthTime: Date.now(), canScan });
+      this.updateNode({
+        name: info.Name,
+        status: 'online',
+        problem: notes.join(' '),
+        health: info.TransientInfo,
+        healthTime: Date.now(),
+        canScan,
+      });
     });
   }
 
@@ -58,8 +73,10 @@ export class NodeMonitor {
     const change = this.work.then(async () => {
       const keys = new Set(this.node.activePortKeys ?? this.store.view.ports.filter((port) => port.active).map((port) => port.key));
       for (const key of portKeys) keys[active ? 'add' : 'delete'](key);
+      // The next change starts from the broker's copy, so that has to come back first. An access list may hide it.
+      const echo = once(this.node, 'active', { signal: AbortSignal.timeout(ECHO_MILLISECONDS) }).catch(() => {});
       await this.node.setActive([...keys]);
-      this.showActive([...keys]);
+      if (!(await echo)) this.showActive([...keys]);
     });
     this.work = change.catch(() => {});
     return change;

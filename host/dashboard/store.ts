@@ -26,7 +26,13 @@ export class Store {
   }
 
   addTraffic({ text, ...traffic }: Traffic): void {
-    const entry = { ...traffic, id: ++this.lastTrafficId, time: Date.now(), bytes: Buffer.byteLength(text), text: text.slice(0, TRAFFIC_CHARACTERS) };
+    const entry = {
+      ...traffic,
+      id: ++this.lastTrafficId,
+      time: Date.now(),
+      bytes: Buffer.byteLength(text),
+      text: text.slice(0, TRAFFIC_CHARACTERS),
+    };
     this.view.traffic = [...this.view.traffic, entry].slice(-TRAFFIC_ENTRIES);
     this.queue({ traffic: [...(this.patch.traffic ?? []), entry].slice(-TRAFFIC_ENTRIES) });
   }

@@ -5,7 +5,7 @@ import type { AggregateQuery, Sample } from '../cloud/series.ts';
 
 /** Messages kept for the traffic list, and characters kept of each. */
 export const TRAFFIC_ENTRIES = 200;
-export const TRAFFIC_CHARACTERS = 4000;
+export const TRAFFIC_CHARACTERS = 10000;
 
 export interface NodeView {
   key: string;
@@ -30,6 +30,8 @@ export interface PinInfo {
   name: string;
   mode: string;
   value: number;
+  /** The level that the page has put on the pin, if any. */
+  applied?: number;
 }
 
 export interface BoardView {

@@ -25,7 +25,10 @@ export async function publishSampleHistory(node: RemoteNode): Promise<void> {
   const thisHour = Math.floor(Date.now() / HOUR) * HOUR;
   const commands = Array.from({ length: SAMPLE_HOURS + 1 }, (_, index) => {
     const time = thisHour - (SAMPLE_HOURS - index) * HOUR;
-    return { command: 'property.publish', params: { thingKey: 'outside', key: '0', value: sampleTemperature(time), ts: new Date(time).toISOString() } };
+    return {
+      command: 'property.publish',
+      params: { thingKey: 'outside', key: '0', value: sampleTemperature(time), ts: new Date(time).toISOString() },
+    };
   });
   while (commands.length > 0) {
     for (const result of await node.tr50.batch(commands.splice(0, SAMPLES_PER_REQUEST))) {

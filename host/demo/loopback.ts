@@ -10,7 +10,9 @@ export async function listenOnLoopback(server: Server, port: number): Promise<vo
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (code !== 'EADDRINUSE' && code !== 'EACCES') throw error;
-    throw new PortUnavailable(`Port ${port} is ${code === 'EACCES' ? 'not open to this user' : 'already in use'}. Choose another with --port.`);
+    throw new PortUnavailable(
+      `Port ${port} is ${code === 'EACCES' ? 'not open to this user' : 'already in use'}. Choose another with --port.`,
+    );
   }
 }
 

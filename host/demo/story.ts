@@ -37,7 +37,10 @@ export async function playStory({ node, board, broker }: Sandbox, device: Device
 
   await applyConfiguration(node, device);
   const left = await planConfiguration(node, device);
-  check(left.things.length + left.activate.length + left.deactivate.length === 0, `the board differs from the file: ${JSON.stringify(left)}`);
+  check(
+    left.things.length + left.activate.length + left.deactivate.length === 0,
+    `the board differs from the file: ${JSON.stringify(left)}`,
+  );
   tell(`One ThingsSet over MQTT gave it ${device.things.length} Things: ${ports.map(({ label }) => label).join(', ')}.`);
 
   check(await motionReads('False'), 'the motion sensor does not start off');

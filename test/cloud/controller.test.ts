@@ -25,7 +25,10 @@ test('two controllers get their own answers, in any order, and leave the node co
   const asked = [1, 2, 3, 4, 5, 6].map((Data) => (Data % 2 ? node : other).request('pingreq', { Data }));
   await until(() => fake.heard.length === 6);
   for (const request of fake.heard.toReversed()) fake.reply(request, 'pingrsp', request.payload);
-  t.deepEqual((await Promise.all(asked)).map((answer) => answer.Data), [1, 2, 3, 4, 5, 6]);
+  t.deepEqual(
+    (await Promise.all(asked)).map((answer) => answer.Data),
+    [1, 2, 3, 4, 5, 6],
+  );
   const syncIds = fake.heard.filter(({ payload }) => payload.Data % 2).map(({ syncId }) => syncId);
   t.ok(syncIds[0] > 0 && syncIds[0] < syncIds[1] && syncIds[1] < syncIds[2] && syncIds[2] < 2 ** 31, 'SyncIds rise, inside int32');
   t.equal(broker.aedes.connectedClients, 3);
@@ -55,7 +58,9 @@ test('pending requests are bounded, and take turns', async (t) => {
 
 test('a time-out names the request and frees its place', async (t) => {
   const { fake, node } = await world(t, new FakeNode());
-  const errors = await Promise.all(Array.from({ length: MAX_PENDING }, () => failure(node.request('pingreq', { Data: 1 }, { timeout: 50 }))));
+  const errors = await Promise.all(
+    Array.from({ length: MAX_PENDING }, () => failure(node.request('pingreq', { Data: 1 }, { timeout: 50 }))),
+  );
   t.ok(errors.every((error) => error.code === 'timeout'));
   t.match(errors[0].message, /node user-7 did not answer pingreq within 0.05 s/);
   echo(fake);
@@ -85,7 +90,13 @@ test('a node that connects late is asked again, but is not sent a change again',
   echo(fake);
   await fake.raw('status', 'online', true);
   await asked;
-  t.deepEqual(fake.heard.map(({ name, retained }) => [name, retained]), [['activeportkeysmsg', true], ['pingreq', false]]);
+  t.deepEqual(
+    fake.heard.map(({ name, retained }) => [name, retained]),
+    [
+      ['activeportkeysmsg', true],
+      ['pingreq', false],
+    ],
+  );
 });
 
 test('a refused login, a missing broker and a mute one are told apart, with no password shown', async (t) => {
@@ -169,7 +180,10 @@ test("a node's requests are answered with no more than the controller knows", as
     return [find()!.name, find()!.payload];
   };
   t.deepEqual(await ask('pingreq', { Data: 5 }), ['pingrsp', { Data: 5 }]);
-  t.deepEqual(await ask('portstatereq', { Operation: 3, SeqNo: 9 }), ['portstatersp', { Operation: 3, PortStates: [], ResponseToSeqNo: 9 }]);
+  t.deepEqual(await ask('portstatereq', { Operation: 3, SeqNo: 9 }), [
+    'portstatersp',
+    { Operation: 3, PortStates: [], ResponseToSeqNo: 9 },
+  ]);
   t.deepEqual(await ask('thingsreq', { Operation: 4, RevNum: 3 }), ['thingsrsp', { Operation: 1, Status: true, Data: [], RevNum: 3 }]);
   t.equal((await ask('thingsset', { Operation: 1, Data: [thing('new')] }))[1].IsSuccess, true);
   t.equal((await ask('constructor', {}))[1].IsSuccess, false);
@@ -206,7 +220,16 @@ test("duplicates, rubbish and other nodes' keys do not become events", async (t)
   await fake.raw('status', 'online');
   await send('resent after reconnecting', 9, 4000);
   await send('new board', 1, 6000);
-  const rubbish = ['', '{', 'null', '[]', '{"Payload":5}', '{"Payload":"[1]"}', '{"Flags":"x","Payload":"{}"}', '{"Flags":7,"Payload":"{}"}'];
+  const rubbish = [
+    '',
+    '{',
+    'null',
+    '[]',
+    '{"Payload":5}',
+    '{"Payload":"[1]"}',
+    '{"Flags":"x","Payload":"{}"}',
+    '{"Flags":7,"Payload":"{}"}',
+  ];
   for (const text of rubbish) await fake.raw('porteventmsg', text);
   for (const PortEvents of [null, 5, [null, 7, { PortKey: 3 }]]) await fake.send('porteventmsg', { PortEvents });
   await send('last', 2, 7000);

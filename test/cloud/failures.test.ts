@@ -42,7 +42,10 @@ test('apply gives a result for each file, whatever happens to the others', async
   const { code, stdout, stderr } = await run(t, 'apply', '--json', ...files);
   const results = JSON.parse(stdout);
   t.equal(code, 1);
-  t.deepEqual(results.map((result: any) => result.error?.code ?? result.result), ['applied', 'offline', 'refused', 'file', 'file', 'file']);
+  t.deepEqual(
+    results.map((result: any) => result.error?.code ?? result.result),
+    ['applied', 'offline', 'refused', 'file', 'file', 'file'],
+  );
   t.match(stderr, /have the same nodeKey/);
   t.match(stderr, /pin\\u001b\[2J in use/);
   await until(() => good.active.length > 0);

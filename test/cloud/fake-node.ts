@@ -17,7 +17,19 @@ export function thing(uid: string, config: Record<string, string> = {}, port: ob
     ThingKey: thingKey(nodeKey, uid),
     Name: uid,
     Config: Object.entries(config).map(([Name, Value]) => ({ Name, Value })),
-    Ports: [{ PortKey: portKey(nodeKey, uid), Name: '0', Description: '', ioDirection: 1, Type: 4, State: 'False', RevNum: 0, ConfFlags: 0, ...port }],
+    Ports: [
+      {
+        PortKey: portKey(nodeKey, uid),
+        Name: '0',
+        Description: '',
+        ioDirection: 1,
+        Type: 4,
+        State: 'False',
+        RevNum: 0,
+        ConfFlags: 0,
+        ...port,
+      },
+    ],
   };
 }
 
@@ -74,7 +86,10 @@ export class OtherNode extends FakeNode {
   active: string[] = [];
   private syncId = 0;
 
-  constructor(public things: any[], { states = ['portstateget', 'portstateset'], list = ['thingsget', 'thingsset'], key = NODE_KEY } = {}) {
+  constructor(
+    public things: any[],
+    { states = ['portstateget', 'portstateset'], list = ['thingsget', 'thingsset'], key = NODE_KEY } = {},
+  ) {
     super(key);
     const ports = () => this.things.flatMap((each) => each.Ports ?? []);
     this.handlers = {

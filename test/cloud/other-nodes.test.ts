@@ -8,20 +8,40 @@ const lamp = () => ({ ...thing('lamp', {}, { State: false, Color: 'red' }), Conf
 test('Things and states are read through every habit', async (t) => {
   const { node, fake } = await world(t, new OtherNode([lamp(), { ThingKey: 'user-7-bare', Name: null, Ports: null }]));
   const things: any[] = await node.things();
-  t.deepEqual(things.map(({ Name, Config, Ports }) => [Name, Config, Ports.length]), [['lamp', [], 1], ['', [], 0]]);
+  t.deepEqual(
+    things.map(({ Name, Config, Ports }) => [Name, Config, Ports.length]),
+    [
+      ['lamp', [], 1],
+      ['', [], 0],
+    ],
+  );
   t.deepEqual([things[0].RESTUri, things[0].Ports[0].Color, things[0].Ports[0].State], ['kept', 'red', 'False']);
   t.deepEqual(await node.states(), [{ PortKey: 'user-7-lamp-0', State: 'False', RevNum: 0, IsDeployed: false }]);
   t.equal((await failure(node.scan())).message, 'Node user-7 says that it cannot scan.');
 
   const events: PortEvent[] = [];
   node.on('event', (event) => events.push(event));
-  await fake.send('porteventmsg', { PortEvents: [{ PortKey: 'user-7-lamp-0', State: true }, { PortKey: 'user-7-lamp-0', State: 2.5, Timestamp: 1e300 }] });
+  await fake.send('porteventmsg', {
+    PortEvents: [
+      { PortKey: 'user-7-lamp-0', State: true },
+      { PortKey: 'user-7-lamp-0', State: 2.5, Timestamp: 1e300 },
+    ],
+  });
   await until(() => events.length === 2);
-  t.deepEqual(events.map(({ State, Timestamp }) => [State, Timestamp]), [['True', 0], ['2.5', 0]]);
+  t.deepEqual(
+    events.map(({ State, Timestamp }) => [State, Timestamp]),
+    [
+      ['True', 0],
+      ['2.5', 0],
+    ],
+  );
 });
 
 test('a node that knows only the older names is asked by those', async (t) => {
-  const { node, fake } = await world(t, new OtherNode([lamp()], { states: ['portstatereq', 'portstatersp'], list: ['thingsreq', 'thingsrsp'] }));
+  const { node, fake } = await world(
+    t,
+    new OtherNode([lamp()], { states: ['portstatereq', 'portstatersp'], list: ['thingsreq', 'thingsrsp'] }),
+  );
   fake.handlers.thingsget = (request) => fake.reply(request, 'genericrsp', { IsSuccess: false, Message: 'unknown' });
   for (let round = 0; round < 2; round++) {
     t.equal((await node.things()).length, 1, 'after a refusal');

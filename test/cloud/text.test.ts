@@ -18,7 +18,16 @@ test('text cannot become a formula or another cell', (t) => {
 });
 
 test('tables and bars line up', (t) => {
-  t.deepEqual(table([['温度', '1'], ['abc', '100']], [1]), ['温度    1', 'abc   100']);
+  t.deepEqual(
+    table(
+      [
+        ['温度', '1'],
+        ['abc', '100'],
+      ],
+      [1],
+    ),
+    ['温度    1', 'abc   100'],
+  );
   t.deepEqual(bars([0, 1, 4], 2), ['', '▌', '██']);
   t.deepEqual(bars([-2, 0, 2], 2), ['', '█', '██']);
   t.deepEqual(bars([0, 0], 2), ['', '']);
@@ -38,7 +47,10 @@ test('a port is found by label, key or name, and never guessed', (t) => {
   rgb.Ports = ['r', 'g'].map((uid) => ({ ...rgb.Ports[0], PortKey: `user-7-rgb-1-${uid}`, Name: `${uid}-name` }));
   const ports = listPorts(NODE_KEY, [{ ...thing('a'), Name: 'b' }, { ...thing('b'), Name: 'Big lamp' }, rgb]);
   const names = ['b', 'b.0', 'Big lamp', 'rgb-1.g', 'rgb-1.r-name', 'user-7-rgb-1-r'];
-  t.deepEqual(names.map((name) => findPort(ports, name).label), ['b', 'b', 'b', 'rgb-1.g', 'rgb-1.r', 'rgb-1.r']);
+  t.deepEqual(
+    names.map((name) => findPort(ports, name).label),
+    ['b', 'b', 'b', 'rgb-1.g', 'rgb-1.r', 'rgb-1.r'],
+  );
   t.throws(() => findPort(ports, 'rgb-1'), /Choose one of: rgb-1.r, rgb-1.g/);
   t.throws(() => findPort(ports, 'c'), /no port "c". It has: a, b, rgb-1.r, rgb-1.g/);
   t.end();
@@ -48,7 +60,14 @@ test('a diff shows settings, and ignores what the node fills in', (t) => {
   const current = [thing('a', { driver: 'counter', pin: 'D1', pull: 'up' }, { State: '5', RevNum: 9, Type: 1 }), thing('v')];
   t.deepEqual(diffThings(NODE_KEY, current, [thing('v'), thing('a', { pull: 'up', pin: 'D1', driver: 'counter' })]), []);
   t.deepEqual(diffThings(NODE_KEY, current, [thing('a', { driver: 'counter', pin: 'D2' }), thing('v', {}, { Type: 6 })]), [
-    { thing: 'a', action: 'change', settings: [{ name: 'pin', from: 'D1', to: 'D2' }, { name: 'pull', from: 'up', to: undefined }] },
+    {
+      thing: 'a',
+      action: 'change',
+      settings: [
+        { name: 'pin', from: 'D1', to: 'D2' },
+        { name: 'pull', from: 'up', to: undefined },
+      ],
+    },
     { thing: 'v', action: 'change', settings: [{ name: 'port 0 type', from: 'boolean', to: 'string' }] },
   ]);
   t.end();

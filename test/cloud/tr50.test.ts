@@ -13,7 +13,9 @@ function answering(fake: FakeNode, reply: (request: any) => object): void {
 
 /** `count` hourly buckets with every seventh missing, given 200 at a time. */
 function recording(fake: FakeNode, count: number) {
-  const all = Array.from({ length: count }, (_, value) => ({ value, ts: new Date(START + value * HOUR).toISOString() })).filter(({ value }) => value % 7);
+  const all = Array.from({ length: count }, (_, value) => ({ value, ts: new Date(START + value * HOUR).toISOString() })).filter(
+    ({ value }) => value % 7,
+  );
   answering(fake, ({ 1: { params } }) => {
     const window = all.filter(({ ts }) => ts >= (params.start ?? '') && ts <= (params.end ?? '9'));
     return { 1: { success: true, params: { values: window.slice(0, 200), ...(window.length >= 200 && { truncated: true }) } } };
@@ -25,9 +27,16 @@ test('a truncated answer is followed to the end of the window', async (t) => {
   const { node, fake } = await world(t, new FakeNode());
   const all = recording(fake, 600);
   t.deepEqual(await node.tr50.aggregate({ ...query, last: '600h' }), all);
-  t.deepEqual(fake.named('tr50').map(({ payload }) => payload[1].params.last), ['600h', undefined, undefined]);
+  t.deepEqual(
+    fake.named('tr50').map(({ payload }) => payload[1].params.last),
+    ['600h', undefined, undefined],
+  );
   t.deepEqual(await node.tr50.aggregate({ ...query, start: all[0].ts, end: all[299].ts }), all.slice(0, 300));
-  t.deepEqual(await node.tr50.aggregate({ ...query, start: all[0].ts, end: all[199].ts }), all.slice(0, 200), 'a window of exactly the limit');
+  t.deepEqual(
+    await node.tr50.aggregate({ ...query, start: all[0].ts, end: all[199].ts }),
+    all.slice(0, 200),
+    'a window of exactly the limit',
+  );
 });
 
 test('a node that repeats one truncated page is not asked for ever', async (t) => {

@@ -15,8 +15,13 @@ export function register(program: Command): void {
     .addOption(timeoutOption().conflicts('sim'))
     .action(async (file: string, options: ServeOptions & { sim?: boolean; timeout?: number }, command: Command) => {
       if (!options.sim && command.getOptionValueSource('espruino') === 'cli') command.error('error: --espruino needs --sim');
-      const [{ serveDashboard, serveSimulated }, { loadDevice }] = await Promise.all([import('../serve-dashboard.ts'), import('../../device/index.ts')]);
+      const [{ serveDashboard, serveSimulated }, { loadDevice }] = await Promise.all([
+        import('../serve-dashboard.ts'),
+        import('../../device/index.ts'),
+      ]);
       if (options.sim) return serveSimulated(loadDevice(file, { side: 'board' }), options);
-      await withNode(file, { ...options, traffic: true }, (node, device, controller) => serveDashboard(device, { controller, node }, options));
+      await withNode(file, { ...options, traffic: true }, (node, device, controller) =>
+        serveDashboard(device, { controller, node }, options),
+      );
     });
 }

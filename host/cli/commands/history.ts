@@ -28,7 +28,8 @@ function parseDuration(text: string): string {
 
 /** Buckets are UTC, so a time without an offset is too. */
 function parseTime(text: string): string {
-  const [, date, time = '00:00', zone = 'Z'] = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/i.exec(text) ?? [];
+  const [, date, time = '00:00', zone = 'Z'] =
+    /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/i.exec(text) ?? [];
   const parsed = new Date(`${date}T${time}${zone}`);
   // Date rolls 30 February over into March.
   if (!Number.isNaN(parsed.getTime()) && new Date(date).toISOString().startsWith(date)) return parsed.toISOString();
@@ -46,9 +47,15 @@ async function showHistory(node: RemoteNode, name: string, options: HistoryOptio
     return values.forEach(({ ts, value }) => print(csvLine([ts, entry.label, value])));
   }
   if (values.length === 0) return print(`${entry.label} has no history in this window.`);
-  const chart = bars(values.map(({ value }) => value), BAR_WIDTH);
+  const chart = bars(
+    values.map(({ value }) => value),
+    BAR_WIDTH,
+  );
   const rows = values.map(({ ts, value }, index) => {
-    const time = new Date(ts).toISOString().slice(0, series === 'day' ? 10 : 16).replace('T', ' ');
+    const time = new Date(ts)
+      .toISOString()
+      .slice(0, series === 'day' ? 10 : 16)
+      .replace('T', ' ');
     return [time, formatNumber(value), chart[index]];
   });
   table([[`${series.toUpperCase()} (UTC)`, calc.toUpperCase(), entry.label], ...rows], [1]).forEach((line) => print(line));
@@ -69,7 +76,8 @@ export function register(program: Command): void {
     .option('--json', 'print JSON')
     .addOption(timeoutOption())
     .action((file: string, name: string, options: HistoryOptions, command: Command) => {
-      if (options.end && !(options.start && options.start <= options.end)) command.error('error: --end needs a --start that is not after it');
+      if (options.end && !(options.start && options.start <= options.end))
+        command.error('error: --end needs a --start that is not after it');
       return withNode(file, options, (node) => showHistory(node, name, options));
     });
 }

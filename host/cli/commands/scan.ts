@@ -21,7 +21,9 @@ async function showScan(node: RemoteNode, options: CloudOptions): Promise<void> 
     thing,
     configured ? 'configured' : 'found',
     name,
-    Object.entries(settings).map(([setting, value]) => `${setting}: ${value}`).join(', '),
+    Object.entries(settings)
+      .map(([setting, value]) => `${setting}: ${value}`)
+      .join(', '),
   ]);
   table([['THING', 'STATE', 'NAME', 'SETTINGS'], ...rows]).forEach((line) => print(line));
   if (things.every((thing) => thing.configured)) return;

@@ -47,7 +47,9 @@ async function watch(node: RemoteNode, controller: Controller, fileThings: Thing
     if (things.length > 0) ports = listPorts(node.key, things);
     // A name may stand for all the ports of a Thing, so only one that matches nothing is a mistake.
     for (const name of names) if (matchPorts(ports, name).length === 0) findPort(ports, name);
-    const silent = ports.filter((entry) => isWanted(entry) && states?.some((state) => state.PortKey === entry.port.PortKey && !state.IsDeployed));
+    const silent = ports.filter(
+      (entry) => isWanted(entry) && states?.some((state) => state.PortKey === entry.port.PortKey && !state.IsDeployed),
+    );
     note(`Watching ${info.Name} (${node.key}). Ctrl-C stops.`);
     if (silent.length > 0) note(`Inactive, and so silent: ${silent.map((entry) => entry.label).join(', ')}`);
   };

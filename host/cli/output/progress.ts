@@ -16,7 +16,7 @@ export function progressBar(stream: { isTTY?: boolean; write(text: string): unkn
     open = false;
   };
   const update = (done: number, total: number): void => {
-    const share = (parts: number): number => Math.floor(parts * done / total);
+    const share = (parts: number): number => Math.floor((parts * done) / total);
     const bar = `[${'#'.repeat(share(WIDTH)).padEnd(WIDTH, '-')}] ${String(share(100)).padStart(3)}% of ${total} bytes`;
     if (stream.isTTY) {
       stream.write(`\r${bar}`);

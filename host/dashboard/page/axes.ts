@@ -24,7 +24,8 @@ export function timeTicks(start: number, end: number, series: Series, count: num
   const size = SERIES_MILLISECONDS[series];
   const buckets = Math.round((end - start) / size);
   const times = Array.from({ length: buckets }, (_, index) => start + index * size);
-  const dateOf = (time: number, timeZone?: string): string => new Date(time).toLocaleDateString([], { day: 'numeric', month: 'short', timeZone });
+  const dateOf = (time: number, timeZone?: string): string =>
+    new Date(time).toLocaleDateString([], { day: 'numeric', month: 'short', timeZone });
   const rough = Math.ceil(buckets / count);
   if (series === 'day') return times.filter((_, index) => index % rough === 0).map((time) => ({ time, label: dateOf(time, 'UTC') }));
   const hours = [1, 2, 3, 6, 12].find((step) => step >= rough) ?? 24;

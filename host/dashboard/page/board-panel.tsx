@@ -20,7 +20,9 @@ function Costs({ board }: { board: BoardView }): JSX.Element {
     <div class="costs">
       <header>
         <h3>What the gate saves</h3>
-        <button type="button" class="quiet" onClick={() => setOrigin(board)}>Count from zero</button>
+        <button type="button" class="quiet" onClick={() => setOrigin(board)}>
+          Count from zero
+        </button>
       </header>
       <Figures
         figures={[
@@ -29,10 +31,10 @@ function Costs({ board }: { board: BoardView }): JSX.Element {
           ['Wake-ups', count('wakeUps')],
           ['Watches', String(board.watches)],
           ['Timers', String(board.timers)],
-          ['Changes not sent', count('gated')],
+          ['Held back', count('gated')],
         ]}
       />
-      <p class="detail">Work an inactive input: nothing is sent, and unless it counts or keeps history, nothing wakes.</p>
+      <p class="detail">Deactivate all, then work the inputs: nothing is sent, and only counters and history wake the board.</p>
     </div>
   );
 }
@@ -49,13 +51,28 @@ export function BoardPanel({ board, ports }: { board: BoardView; ports: LivePort
     </button>
   );
   return (
-    <Panel id="board" title="Simulated board" tools={<>{cutter('network', board.networked)}{cutter('power', board.powered)}</>}>
+    <Panel
+      id="board"
+      title="Simulated board"
+      tools={
+        <>
+          {cutter('network', board.networked)}
+          {cutter('power', board.powered)}
+        </>
+      }
+    >
       <Problem text={task.error} />
       <BoardDrawing board={board} used={new Set(wired.map(({ pin }) => pin.name))} />
-      <ul class="pins">{wired.map(({ pin, port }) => <PinRow key={port.key} pin={pin} port={port} task={task} />)}</ul>
+      <ul class="pins">
+        {wired.map(({ pin, port }) => (
+          <PinRow key={port.key} pin={pin} port={port} task={task} />
+        ))}
+      </ul>
       <Costs board={board} />
       <details class="console">
-        <summary>Console <span class="detail">{board.log.at(-1)}</span></summary>
+        <summary>
+          Console <span class="detail">{board.log.at(-1)}</span>
+        </summary>
         <pre>{board.log.join('\n')}</pre>
       </details>
     </Panel>

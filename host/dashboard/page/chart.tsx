@@ -75,8 +75,15 @@ export function Chart({ data, title, unit }: { data: ChartData; title: string; u
   return (
     <figure class="chart" ref={figure}>
       <figcaption>
-        <span aria-live="polite"><b>{formatNumber(chosen.value)} {unit}</b> <span class="detail">{formatBucket(chosen.time, data.series)}</span></span>
-        <span class="detail">low {formatNumber(low)} · high {formatNumber(high)}</span>
+        <span aria-live="polite">
+          <b>
+            {formatNumber(chosen.value)} {unit}
+          </b>{' '}
+          <span class="detail">{formatBucket(chosen.time, data.series)}</span>
+        </span>
+        <span class="detail">
+          low {formatNumber(low)} · high {formatNumber(high)}
+        </span>
       </figcaption>
       <svg
         height={HEIGHT}
@@ -90,15 +97,26 @@ export function Chart({ data, title, unit }: { data: ChartData; title: string; u
         {ticks.map((tick) => (
           <g key={tick}>
             <line class="grid" x1={left} x2={right} y1={y(tick)} y2={y(tick)} />
-            <text x={left - 8} y={y(tick) + 4} text-anchor="end">{formatNumber(tick)}</text>
+            <text x={left - 8} y={y(tick) + 4} text-anchor="end">
+              {formatNumber(tick)}
+            </text>
           </g>
         ))}
         {timeTicks(start, end, data.series, Math.max(2, (right - left) / 80)).map(({ time, label }) => (
-          <text key={time} x={x(time)} y={HEIGHT - 5} text-anchor="middle">{label}</text>
+          <text key={time} x={x(time)} y={HEIGHT - 5} text-anchor="middle">
+            {label}
+          </text>
         ))}
         {data.asBars
           ? points.map(({ time, value }) => (
-              <rect key={time} class="bar" x={x(time) - barWidth / 2} width={barWidth} y={y(Math.max(value, 0))} height={Math.abs(y(value) - y(0))} />
+              <rect
+                key={time}
+                class="bar"
+                x={x(time) - barWidth / 2}
+                width={barWidth}
+                y={y(Math.max(value, 0))}
+                height={Math.abs(y(value) - y(0))}
+              />
             ))
           : runsOf(points, size).map((run) => {
               const line = `M${run.map(({ time, value }) => `${x(time)},${y(value)}`).join('L')}h0`;

@@ -1,4 +1,14 @@
-import { type ConfigEntry, IoDirection, type Port, portKey, PortType, portUidOf, type Thing, thingKey, thingUidOf } from '../../cloud/messages.ts';
+import {
+  type ConfigEntry,
+  IoDirection,
+  type Port,
+  portKey,
+  PortType,
+  portUidOf,
+  type Thing,
+  thingKey,
+  thingUidOf,
+} from '../../cloud/messages.ts';
 import { fieldsOf } from './driver-fields.ts';
 
 /** A Thing as the editor holds it. */

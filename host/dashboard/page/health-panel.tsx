@@ -12,14 +12,18 @@ export function HealthPanel({ node, isOnline }: { node: NodeView; isOnline: bool
   const tools = (
     <>
       {node.healthTime > 0 && <span class="detail">read {formatDuration(age)} ago</span>}
-      <button type="button" aria-busy={task.busy} onClick={() => task.run(() => call('refresh', {}))}>Refresh</button>
+      <button type="button" aria-busy={task.busy} onClick={() => task.run(() => call('refresh', {}))}>
+        Refresh
+      </button>
     </>
   );
   return (
     <Panel id="health" title="Health" tools={tools}>
       <Problem text={task.error} />
       {figures.length > 0 && <Figures figures={figures} />}
-      {figures.length === 0 && <p class="empty">{isOnline ? 'This node reports no health figures.' : 'Health shows once the node answers.'}</p>}
+      {figures.length === 0 && (
+        <p class="empty">{isOnline ? 'This node reports no health figures.' : 'Health shows once the node answers.'}</p>
+      )}
     </Panel>
   );
 }

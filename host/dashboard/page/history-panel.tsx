@@ -50,29 +50,63 @@ export function HistoryPanel({ ports, isOnline }: { ports: LivePort[]; isOnline:
   }, [query, isOnline, tick, reloads]);
 
   if (!port) {
-    return <Panel id="history" title="History"><p class="empty">No port keeps history. Turn on “Keep history” when you edit a Thing.</p></Panel>;
+    return (
+      <Panel id="history" title="History">
+        <p class="empty">No port keeps history. Turn on “Keep history” when you edit a Thing.</p>
+      </Panel>
+    );
   }
   const tools = (
     <>
       <select aria-label="Port" value={port.key} onChange={(event) => setChoice({ key: event.currentTarget.value, window: choice.window })}>
-        {recorded.map(({ key, title }) => <option key={key} value={key}>{title}</option>)}
+        {recorded.map(({ key, title }) => (
+          <option key={key} value={key}>
+            {title}
+          </option>
+        ))}
       </select>
-      <select aria-label="Calculation" value={calc} onChange={(event) => setChoice({ ...choice, calc: event.currentTarget.value as Calculation })}>
-        {CALCULATIONS.map((name) => <option key={name} value={name}>{CALCULATION_TITLES[name]}</option>)}
+      <select
+        aria-label="Calculation"
+        value={calc}
+        onChange={(event) => setChoice({ ...choice, calc: event.currentTarget.value as Calculation })}
+      >
+        {CALCULATIONS.map((name) => (
+          <option key={name} value={name}>
+            {CALCULATION_TITLES[name]}
+          </option>
+        ))}
       </select>
-      <select aria-label="Window" value={choice.window} onChange={(event) => setChoice({ ...choice, window: Number(event.currentTarget.value) })}>
-        {WINDOWS.map(({ title }, index) => <option key={title} value={index}>{title}</option>)}
+      <select
+        aria-label="Window"
+        value={choice.window}
+        onChange={(event) => setChoice({ ...choice, window: Number(event.currentTarget.value) })}
+      >
+        {WINDOWS.map(({ title }, index) => (
+          <option key={title} value={index}>
+            {title}
+          </option>
+        ))}
       </select>
-      <button type="button" disabled={!isOnline} onClick={() => setReloads(reloads + 1)}>Reload</button>
+      <button type="button" disabled={!isOnline} onClick={() => setReloads(reloads + 1)}>
+        Reload
+      </button>
     </>
   );
   const { data, error = '' } = result?.query === query ? result : {};
-  const placeholder = data ? 'Nothing was recorded in this window.' : isOnline ? 'Asking the node…' : 'History is kept on the node, which is away.';
+  const placeholder = data
+    ? 'Nothing was recorded in this window.'
+    : isOnline
+      ? 'Asking the node…'
+      : 'History is kept on the node, which is away.';
   return (
     <Panel id="history" title="History" tools={tools}>
       <Problem text={error} />
       {data?.samples.length ? (
-        <Chart data={data} title={`${CALCULATION_TITLES[calc]} of ${port.title}`} unit={calc === 'count' ? '' : (port.settings.get('unit') ?? '')} />
+        <Chart
+          data={data}
+          title={`${CALCULATION_TITLES[calc]} of ${port.title}`}
+          unit={calc === 'count' ? '' : (port.settings.get('unit') ?? '')}
+        />
       ) : (
         !error && <p class="empty chart-sized">{placeholder}</p>
       )}

@@ -36,11 +36,19 @@ function App(): JSX.Element {
         <img src="/icon.svg" alt="" width={36} height={36} />
         <div>
           <h1>{node.name}</h1>
-          <p class="detail">{node.key} · {node.broker}</p>
+          <p class="detail">
+            {node.key} · {node.broker}
+          </p>
         </div>
-        <span class={`status ${isLive ? node.status : 'no-broker'}`} role="status">{isLive ? STATUS_NAMES[node.status] : 'Stopped'}</span>
+        <span class={`status ${isLive ? node.status : 'no-broker'}`} role="status">
+          {isLive ? STATUS_NAMES[node.status] : 'Stopped'}
+        </span>
       </header>
-      {warning && <p class="warning" role="alert">{warning}</p>}
+      {warning && (
+        <p class="warning" role="alert">
+          {warning}
+        </p>
+      )}
       <main>
         <div class="column">
           <ThingsPanel view={view} ports={ports} isOnline={isOnline} />

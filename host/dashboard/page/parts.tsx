@@ -27,11 +27,31 @@ interface SwitchProps {
 }
 
 export function Switch({ label, on, disabled, onChange }: SwitchProps): JSX.Element {
-  return <button type="button" class="switch" role="switch" aria-label={label} aria-checked={on} disabled={disabled} onClick={() => onChange(!on)} />;
+  return (
+    <button
+      type="button"
+      class="switch"
+      role="switch"
+      aria-label={label}
+      aria-checked={on}
+      disabled={disabled}
+      onClick={() => onChange(!on)}
+    />
+  );
 }
 
 /** A slider from 0 to 1. */
-export function Slider({ label, value, disabled, onChange }: { label: string; value: number; disabled?: boolean; onChange(value: number): void }): JSX.Element {
+export function Slider({
+  label,
+  value,
+  disabled,
+  onChange,
+}: {
+  label: string;
+  value: number;
+  disabled?: boolean;
+  onChange(value: number): void;
+}): JSX.Element {
   return (
     <input
       type="range"
@@ -47,7 +67,11 @@ export function Slider({ label, value, disabled, onChange }: { label: string; va
 }
 
 export function Problem({ text }: { text: string }): JSX.Element | null {
-  return text ? <p class="problem" role="alert">{text}</p> : null;
+  return text ? (
+    <p class="problem" role="alert">
+      {text}
+    </p>
+  ) : null;
 }
 
 export function Figures({ figures }: { figures: [label: string, value: string][] }): JSX.Element {

@@ -37,7 +37,7 @@ function PushButton({ pin, port, task }: PinProps): JSX.Element {
   };
   // Assistive software clicks without a pointer or a key.
   const click = (event: MouseEvent): void => void (event.detail === 0 && [true, false].forEach(press));
-  const isPressed = Math.round(pin.value) !== idle;
+  const isPressed = Math.round(pin.applied ?? idle) !== idle;
   return (
     <>
       <button
@@ -53,7 +53,9 @@ function PushButton({ pin, port, task }: PinProps): JSX.Element {
       >
         Press
       </button>
-      <button type="button" aria-label={`Hold ${pin.name}`} aria-pressed={isPressed} onClick={() => move(!isPressed)}>Hold</button>
+      <button type="button" aria-label={`Hold ${pin.name}`} aria-pressed={isPressed} onClick={() => move(!isPressed)}>
+        Hold
+      </button>
     </>
   );
 }

@@ -32,7 +32,9 @@ function Entry({ port, disabled, onChange }: ControlProps): JSX.Element {
         disabled={disabled}
         onInput={(event) => setText(event.currentTarget.value)}
       />
-      <button disabled={disabled} aria-label={`Set ${port.title}`}>Set</button>
+      <button disabled={disabled} aria-label={`Set ${port.title}`}>
+        Set
+      </button>
     </form>
   );
 }
@@ -75,10 +77,17 @@ export function PortRow({ port, isOnline, onEdit }: { port: LivePort; isOnline: 
       <Value port={port} isStale={!port.active || !isOnline} />
       <div class="control">{isWritable(port) && <Control port={port} state={state} disabled={!isOnline} onChange={setState} />}</div>
       <label class="active" title="An inactive port sends nothing, and costs the board no wake-ups">
-        <input type="checkbox" aria-label={`${port.title} active`} checked={active} onChange={(event) => setActive(event.currentTarget.checked)} />
+        <input
+          type="checkbox"
+          aria-label={`${port.title} active`}
+          checked={active}
+          onChange={(event) => setActive(event.currentTarget.checked)}
+        />
         Active
       </label>
-      <button type="button" class="quiet edit" aria-label={`Edit ${port.title}`} disabled={!isOnline} onClick={onEdit}>Edit</button>
+      <button type="button" class="quiet edit" aria-label={`Edit ${port.title}`} disabled={!isOnline} onClick={onEdit}>
+        Edit
+      </button>
       <Problem text={task.error} />
     </li>
   );

@@ -24,7 +24,10 @@ export function useView(): [view: View | undefined, isLive: boolean] {
     });
     events.addEventListener('patch', (event: MessageEvent<string>) => {
       const patch = JSON.parse(event.data) as ViewPatch;
-      setView((old) => old && { ...old, ...patch, traffic: patch.traffic ? [...old.traffic, ...patch.traffic].slice(-TRAFFIC_ENTRIES) : old.traffic });
+      setView(
+        (old) =>
+          old && { ...old, ...patch, traffic: patch.traffic ? [...old.traffic, ...patch.traffic].slice(-TRAFFIC_ENTRIES) : old.traffic },
+      );
     });
     events.addEventListener('error', () => setLive(false));
     return () => events.close();

@@ -21,7 +21,11 @@ function FieldInput({ field, value, onChange }: { field: Field; value: string; o
       <span>{field.label}</span>
       {field.choices ? (
         <select value={value} onChange={(event) => onChange(event.currentTarget.value)}>
-          {[...new Set(['', ...field.choices, value])].map((choice) => <option key={choice} value={choice}>{choice || 'default'}</option>)}
+          {[...new Set(['', ...field.choices, value])].map((choice) => (
+            <option key={choice} value={choice}>
+              {choice || 'default'}
+            </option>
+          ))}
         </select>
       ) : (
         <input value={value} list={field.name === 'pin' ? 'pins' : undefined} onInput={(event) => onChange(event.currentTarget.value)} />
@@ -34,15 +38,34 @@ function OtherSettings({ entries, onChange }: { entries: ConfigEntry[]; onChange
   const edit = (index: number, change: Partial<ConfigEntry>): void => onChange(entries.with(index, { ...entries[index], ...change }));
   return (
     <fieldset class="others">
-      <legend>Other settings <span class="detail">such as <code>unit</code>, or <code>red.pin</code> for a port named red</span></legend>
+      <legend>
+        Other settings{' '}
+        <span class="detail">
+          such as <code>unit</code>, or <code>red.pin</code> for a port named red
+        </span>
+      </legend>
       {entries.map((entry, index) => (
         <div key={index}>
-          <input aria-label="Setting" placeholder="name" value={entry.Name} onInput={(event) => edit(index, { Name: event.currentTarget.value })} />
-          <input aria-label="Value" placeholder="value" value={entry.Value} onInput={(event) => edit(index, { Value: event.currentTarget.value })} />
-          <button type="button" class="quiet" aria-label={`Remove ${entry.Name}`} onClick={() => onChange(entries.toSpliced(index, 1))}>Remove</button>
+          <input
+            aria-label="Setting"
+            placeholder="name"
+            value={entry.Name}
+            onInput={(event) => edit(index, { Name: event.currentTarget.value })}
+          />
+          <input
+            aria-label="Value"
+            placeholder="value"
+            value={entry.Value}
+            onInput={(event) => edit(index, { Value: event.currentTarget.value })}
+          />
+          <button type="button" class="quiet" aria-label={`Remove ${entry.Name}`} onClick={() => onChange(entries.toSpliced(index, 1))}>
+            Remove
+          </button>
         </div>
       ))}
-      <button type="button" onClick={() => onChange([...entries, { Name: '', Value: '', Description: '' }])}>Add a setting</button>
+      <button type="button" onClick={() => onChange([...entries, { Name: '', Value: '', Description: '' }])}>
+        Add a setting
+      </button>
     </fieldset>
   );
 }
@@ -95,14 +118,22 @@ export function ThingEditor({ view, thing, isNew, onClose }: EditorProps): JSX.E
           <label>
             <span>Driver</span>
             <select value={draft.driver} onChange={(event) => edit({ driver: event.currentTarget.value })}>
-              {[...new Set([...DRIVER_FIELDS.keys(), '', ...usedDrivers])].map((name) => <option key={name} value={name}>{name || 'none (virtual)'}</option>)}
+              {[...new Set([...DRIVER_FIELDS.keys(), '', ...usedDrivers])].map((name) => (
+                <option key={name} value={name}>
+                  {name || 'none (virtual)'}
+                </option>
+              ))}
             </select>
           </label>
           {!draft.driver && (thing?.Ports.length ?? 0) <= 1 && (
             <label>
               <span>Type</span>
               <select value={draft.type} onChange={(event) => edit({ type: Number(event.currentTarget.value) })}>
-                {[...new Set([...VIRTUAL_TYPES.keys(), draft.type])].map((type) => <option key={type} value={type}>{VIRTUAL_TYPES.get(type) ?? type}</option>)}
+                {[...new Set([...VIRTUAL_TYPES.keys(), draft.type])].map((type) => (
+                  <option key={type} value={type}>
+                    {VIRTUAL_TYPES.get(type) ?? type}
+                  </option>
+                ))}
               </select>
             </label>
           )}
@@ -115,14 +146,28 @@ export function ThingEditor({ view, thing, isNew, onClose }: EditorProps): JSX.E
             />
           ))}
         </div>
-        <datalist id="pins">{view.pins.map((pin) => <option key={pin} value={pin} />)}</datalist>
+        <datalist id="pins">
+          {view.pins.map((pin) => (
+            <option key={pin} value={pin} />
+          ))}
+        </datalist>
         <OtherSettings entries={draft.others} onChange={(others) => edit({ others })} />
-        <p class="detail">This changes the node, not the device file. The next <code>thinglet apply</code> puts the file's Things back.</p>
+        <p class="detail">
+          This changes the node, not the device file. The next <code>thinglet apply</code> puts the file's Things back.
+        </p>
         <Problem text={task.error} />
         <footer>
-          {!isNew && <button type="button" class="danger" onClick={remove}>{isDeleting ? 'Delete it and its history' : 'Delete'}</button>}
-          <button type="button" onClick={close}>Cancel</button>
-          <button class="primary" aria-busy={task.busy}>Save</button>
+          {!isNew && (
+            <button type="button" class="danger" onClick={remove}>
+              {isDeleting ? 'Delete it and its history' : 'Delete'}
+            </button>
+          )}
+          <button type="button" onClick={close}>
+            Cancel
+          </button>
+          <button class="primary" aria-busy={task.busy}>
+            Save
+          </button>
         </footer>
       </form>
     </dialog>

@@ -10,7 +10,12 @@ import { call } from './server.ts';
 import { ThingEditor } from './thing-editor.tsx';
 
 function Found({ things, onAdd }: { things: Thing[]; onAdd(thing: Thing): void }): JSX.Element {
-  if (things.length === 0) return <p class="found detail" role="status">The scan found nothing new.</p>;
+  if (things.length === 0)
+    return (
+      <p class="found detail" role="status">
+        The scan found nothing new.
+      </p>
+    );
   return (
     <ul class="found" aria-label="Found by the scan">
       {things.map((thing) => (
@@ -18,7 +23,9 @@ function Found({ things, onAdd }: { things: Thing[]; onAdd(thing: Thing): void }
           <span>
             Found <b>{thing.Name}</b> <span class="detail">{thing.Config.map((entry) => `${entry.Name}: ${entry.Value}`).join(', ')}</span>
           </span>
-          <button type="button" aria-label={`Add ${thing.Name}`} onClick={() => onAdd(thing)}>Add</button>
+          <button type="button" aria-label={`Add ${thing.Name}`} onClick={() => onAdd(thing)}>
+            Add
+          </button>
         </li>
       ))}
     </ul>
@@ -34,9 +41,19 @@ export function ThingsPanel({ view, ports, isOnline }: { view: View; ports: Live
   const scan = (): unknown => task.run(async () => setFound(await call('scan', {})));
   const tools = (
     <>
-      {ports.length > 0 && <button type="button" onClick={toggleAll}>{anyActive ? 'Deactivate all' : 'Activate all'}</button>}
-      {view.node.canScan && <button type="button" disabled={!isOnline} onClick={scan}>Scan</button>}
-      <button type="button" class="primary" disabled={!isOnline} onClick={() => setEditing({ isNew: true })}>Add Thing</button>
+      {ports.length > 0 && (
+        <button type="button" onClick={toggleAll}>
+          {anyActive ? 'Deactivate all' : 'Activate all'}
+        </button>
+      )}
+      {view.node.canScan && (
+        <button type="button" disabled={!isOnline} onClick={scan}>
+          Scan
+        </button>
+      )}
+      <button type="button" class="primary" disabled={!isOnline} onClick={() => setEditing({ isNew: true })}>
+        Add Thing
+      </button>
     </>
   );
   const unconfigured = found?.filter((candidate) => !view.things.some((thing) => thing.ThingKey === candidate.ThingKey));
@@ -44,18 +61,33 @@ export function ThingsPanel({ view, ports, isOnline }: { view: View; ports: Live
     <Panel id="things" title="Things" tools={tools}>
       <Problem text={task.error} />
       {view.things.length === 0 && (
-        <p class="empty">{isOnline ? <>No Things yet. Add one here, or run <code>thinglet apply</code>.</> : 'Things show once the node answers.'}</p>
+        <p class="empty">
+          {isOnline ? (
+            <>
+              No Things yet. Add one here, or run <code>thinglet apply</code>.
+            </>
+          ) : (
+            'Things show once the node answers.'
+          )}
+        </p>
       )}
       <ul class="ports">
         {ports.map((port) => (
           <PortRow key={port.key} port={port} isOnline={isOnline} onEdit={() => setEditing({ thing: port.thing, isNew: false })} />
         ))}
-        {view.things.filter((thing) => thing.Ports.length === 0).map((thing) => (
-          <li key={thing.ThingKey} class="port">
-            <div class="name"><b>{thing.Name || thingUidOf(view.node.key, thing.ThingKey)}</b><span class="detail">no ports</span></div>
-            <button type="button" class="quiet edit" disabled={!isOnline} onClick={() => setEditing({ thing, isNew: false })}>Edit</button>
-          </li>
-        ))}
+        {view.things
+          .filter((thing) => thing.Ports.length === 0)
+          .map((thing) => (
+            <li key={thing.ThingKey} class="port">
+              <div class="name">
+                <b>{thing.Name || thingUidOf(view.node.key, thing.ThingKey)}</b>
+                <span class="detail">no ports</span>
+              </div>
+              <button type="button" class="quiet edit" disabled={!isOnline} onClick={() => setEditing({ thing, isNew: false })}>
+                Edit
+              </button>
+            </li>
+          ))}
       </ul>
       {unconfigured && <Found things={unconfigured} onAdd={(thing) => setEditing({ thing, isNew: true })} />}
       {editing && <ThingEditor view={view} {...editing} onClose={() => setEditing(undefined)} />}

@@ -10,7 +10,9 @@ function summaryOf({ name, text }: TrafficEntry, nodeKey: string): string {
   const payload = decodeEnvelope(text)?.payload;
   if (!payload) return text;
   if (name !== 'porteventmsg') return JSON.stringify(payload);
-  return readEvents(payload.PortEvents).map((event) => `${thingUidOf(nodeKey, event.PortKey)} = ${event.State}`).join(', ');
+  return readEvents(payload.PortEvents)
+    .map((event) => `${thingUidOf(nodeKey, event.PortKey)} = ${event.State}`)
+    .join(', ');
 }
 
 function detailsOf({ text, retained }: TrafficEntry): string {
@@ -50,13 +52,19 @@ export function TrafficPanel({ nodeKey, traffic }: { nodeKey: string; traffic: T
         <input type="checkbox" checked={eventsOnly} onChange={(event) => setEventsOnly(event.currentTarget.checked)} />
         Events only
       </label>
-      <button type="button" onClick={() => setFrozen(frozen ? undefined : traffic)}>{frozen ? 'Resume' : 'Pause'}</button>
+      <button type="button" onClick={() => setFrozen(frozen ? undefined : traffic)}>
+        {frozen ? 'Resume' : 'Pause'}
+      </button>
     </>
   );
   return (
     <Panel id="traffic" title="Traffic" tools={tools}>
       {shown.length === 0 && <p class="empty">Nothing on the wire yet.</p>}
-      <ol class="traffic">{shown.map((entry) => <Message key={`${entry.id} ${entry.time}`} entry={entry} nodeKey={nodeKey} />)}</ol>
+      <ol class="traffic">
+        {shown.map((entry) => (
+          <Message key={`${entry.id} ${entry.time}`} entry={entry} nodeKey={nodeKey} />
+        ))}
+      </ol>
     </Panel>
   );
 }
