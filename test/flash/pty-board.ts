@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -19,10 +19,11 @@ export async function until(condition: () => boolean, what: string) {
 }
 
 /** A program behind a pseudo-terminal, which stands in for a board on a serial port. */
-export async function ptyBoard(t: Test, command: string) {
+export async function ptyBoard(t: Test, command: string, files: Record<string, string> = {}) {
   const directory = mkdtempSync(join(tmpdir(), 'thinglet-flash-'));
   const path = join(directory, 'port');
   const flashFile = join(directory, 'espruino.flash');
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(directory, name), text);
   let powerOff = async () => {};
 
   const powerOn = async () => {
