@@ -1,0 +1,66 @@
+import type { Command } from 'commander';
+import type { Simulator } from '../../sim/index.ts';
+import type { Output } from '../../sim/stdio.ts';
+import { interrupted } from '../interrupt.ts';
+import { espruinoOption } from '../options.ts';
+import { print } from '../output/text.ts';
+
+interface SimOptions {
+  state?: string;
+  stdio?: boolean;
+  espruino?: string;
+}
+
+function show(output: Output): void {
+  if ('log' in output) print(output.log);
+  else if ('pin' in output) print(`pin ${output.pin} = ${output.value}`);
+}
+
+function writeLine(output: Output): void {
+  process.stdout.write(`${JSON.stringify(output)}\n`);
+}
+
+async function serveStdio(simulator: Simulator, stop: Promise<void>): Promise<void> {
+  const { serveLines } = await import('../../sim/stdio.ts');
+  // An answer shows that the board has acted on the last lines. A board that is stuck gives none.
+  const grace = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, 2000).unref());
+  await Promise.race([stop, serveLines(simulator, process.stdin, writeLine).then(() => Promise.race([simulator.stats(), grace()]))]);
+  process.stdin.destroy();
+}
+
+async function simulate(file: string, options: SimOptions): Promise<void> {
+  const [{ loadDevice }, { startSimulator }] = await Promise.all([import('../../device/index.ts'), import('../../sim/index.ts')]);
+  const device = loadDevice(file, { side: 'board' });
+  for (const warning of device.warnings) console.error(warning);
+
+  const simulator = await startSimulator(device, { stateDir: options.state, espruino: options.espruino, powered: false });
+  const write = options.stdio ? writeLine : show;
+  simulator.on('log', (log) => write({ log }));
+  simulator.on('pin', (pin, value) => write({ pin, value }));
+  if (simulator.engine === 'espruino' && device.board.id !== 'sim') {
+    console.error(`Espruino for Linux runs this as board sim, with the pins and limits of ${device.board.title}.`);
+  }
+  if (!options.stdio) print(`Simulating ${device.settings.name} on ${simulator.engine === 'node' ? 'Node' : 'Espruino'}. Ctrl-C ends it.`);
+
+  const stop = interrupted();
+  // A board that has been unpaired holds no socket or timer, and Node would end by itself.
+  const keepAlive = setInterval(() => {}, 2 ** 30);
+  try {
+    await Promise.race([simulator.powerOn(), stop]);
+    await (options.stdio ? serveStdio(simulator, stop) : stop);
+  } finally {
+    clearInterval(keepAlive);
+    await simulator.stop();
+  }
+}
+
+export function register(program: Command): void {
+  program
+    .command('sim')
+    .description('run a simulated board, which connects to the broker in the device file')
+    .argument('<file>', 'device file')
+    .option('--state <dir>', "keep the board's flash in this folder; without it the board starts blank")
+    .option('--stdio', 'take commands and report as JSON, one object a line, until standard input closes')
+    .addOption(espruinoOption())
+    .action(simulate);
+}

@@ -1,0 +1,79 @@
+import { StorageFile } from '../../../hal/settings.ts';
+import { Cpu } from './cpu.ts';
+import { installDate } from './date.ts';
+import type { NodeSimulator } from './engine.ts';
+import { Events } from './events.ts';
+import { installGpio } from './gpio.ts';
+import type { Handles } from './handles.ts';
+import { installLanguage } from './language.ts';
+import { installPromise } from './promise.ts';
+import { Realm } from './realm.ts';
+import type { Socket } from './socket.ts';
+import { installSystem } from './system.ts';
+import { installTimers } from './timers.ts';
+import { Watchdog } from './watchdog.ts';
+import { Wifi } from './wifi.ts';
+
+/** All that a board on Node holds in RAM, from power-on until the power goes. */
+export class Boot {
+  readonly cpu: Cpu;
+  readonly realm: Realm;
+  readonly events: Events;
+  readonly timers: Handles;
+  readonly watchdog: Watchdog;
+  readonly wifi?: Wifi;
+  readonly E: object;
+  readonly process: object;
+  readonly sockets = new Set<Socket>();
+  readonly datagramSockets = new Set<object>();
+  /** Storage's files, one character a byte. */
+  readonly files = new Map<string, string>();
+  telnetOpen: boolean;
+  private readonly clockOffset: number;
+
+  constructor(readonly machine: NodeSimulator) {
+    const { board, clock, options, profile } = machine;
+    const clockStart = options.clockUnset ? 0 : profile.clockStart;
+    this.clockOffset = clockStart === undefined ? 0 : clockStart - clock.now();
+    this.telnetOpen = board.telnet;
+    this.watchdog = new Watchdog(clock, () => machine.reboot('watchdog'));
+    this.cpu = new Cpu(clock, { uncaught: (error) => this.report(error), blocked: (end) => this.watchdog.blockedUntil(end) });
+    this.realm = new Realm(() => this.cpu.halted);
+    this.E = this.realm.object({});
+    this.process = this.realm.object({});
+
+    installDate(this.realm, () => this.boardTime(this.cpu.now()));
+    installLanguage(this.realm);
+    installPromise(this.realm, this.cpu);
+    this.events = new Events(this.realm, this.cpu);
+    this.timers = installTimers(this);
+    this.wifi = profile.wifi && new Wifi(this, profile.wifi);
+    installGpio(this);
+    installSystem(this);
+  }
+
+  /** What the board's own clock shows at a time of the world. */
+  boardTime(worldTime: number): number {
+    return worldTime + this.clockOffset;
+  }
+
+  start(): void {
+    this.cpu.run(() => this.realm.run(this.files.get(StorageFile.Boot) ?? ''));
+  }
+
+  end(): void {
+    this.cpu.halt();
+    this.watchdog.stop();
+    for (const socket of this.sockets) socket.lose();
+  }
+
+  private report(error: unknown): void {
+    const listeners = this.events.of(this.process, 'uncaughtException');
+    try {
+      if (listeners.length === 0) throw error;
+      for (const listener of listeners) listener.call(this.process, error);
+    } catch (unhandled) {
+      if (!this.cpu.halted) this.machine.print(`Uncaught ${String(unhandled)}`);
+    }
+  }
+}

@@ -1,0 +1,137 @@
+import type { BuildInput, FirmwareImage } from '../../../build/firmware-image.ts';
+import type { Settings } from '../../../hal/settings.ts';
+import { type Cancel, hostClock } from '../clock.ts';
+import { Hardware } from '../hardware.ts';
+import type { Simulator, SimulatorOptions, SimulatorStats, SimulatorTraffic } from '../simulator.ts';
+import { type State, stateInDirectory, stateInMemory } from '../state.ts';
+import { hostTransport, type Transport } from '../transport.ts';
+import { Boot } from './boot.ts';
+import { stringifyJson } from './json-stringify.ts';
+import { TimeServer } from './time-server.ts';
+
+const REBOOT_MILLISECONDS = 100;
+
+/** What the firmware has made of the board's radio, console and watchdog. */
+export interface SystemView {
+  wifiJoined: boolean;
+  ownAccessPoint: boolean;
+  powerSave?: string;
+  telnetOpen: boolean;
+  watchdogSeconds?: number;
+  /** Open TCP and UDP sockets. */
+  sockets: number;
+}
+
+/** Runs the firmware in a `node:vm` context that has Espruino's globals and no others. */
+export class NodeSimulator extends Hardware implements Simulator {
+  readonly engine = 'node';
+  readonly settings: Settings;
+  readonly transport: Transport;
+  readonly timeServer = new TimeServer();
+  wakeUps = 0;
+  wifiAttempts = 0;
+  networkUp = true;
+  accessPointUp = true;
+  private boot?: Boot;
+  private cancelReboot?: Cancel;
+
+  static async create(input: BuildInput, image: FirmwareImage, options: SimulatorOptions): Promise<NodeSimulator> {
+    const { stateDir } = options;
+    const state = stateDir === undefined ? stateInMemory(input.board, image.files) : await stateInDirectory(stateDir, input.board, image.files);
+    return new NodeSimulator(input, state, options);
+  }
+
+  private constructor({ board, settings }: BuildInput, state: State, options: SimulatorOptions) {
+    super(board, options.clock ?? hostClock, state, options);
+    this.settings = settings;
+    this.transport = options.transport ?? hostTransport;
+    this.flash.onCut = () => this.losePower();
+  }
+
+  get powered(): boolean {
+    return this.boot !== undefined;
+  }
+
+  async powerOn(): Promise<void> {
+    if (this.boot || this.stopped) return;
+    this.cancelReboot?.();
+    this.boot = new Boot(this);
+    this.boot.start();
+  }
+
+  async powerOff(): Promise<void> {
+    this.losePower();
+  }
+
+  reboot(cause: 'requested' | 'watchdog'): void {
+    this.losePower();
+    this.cancelReboot = this.clock.at(this.clock.now() + REBOOT_MILLISECONDS, () => void this.powerOn());
+    this.emit('reboot', cause);
+  }
+
+  setClock(milliseconds: number): void {
+    const { boot, timeServer } = this;
+    const offset = (timeServer.offset = milliseconds - this.clock.now());
+    boot?.cpu.interrupt(() => boot.events.emit(boot.E, 'time', boot.cpu.now() + offset));
+  }
+
+  setNetwork(up: boolean): void {
+    this.networkUp = up;
+    if (!up) for (const socket of this.boot?.sockets ?? []) socket.lose();
+  }
+
+  /** Switches the Wi-Fi network on or off. */
+  setAccessPoint(up: boolean): void {
+    const { boot } = this;
+    this.accessPointUp = up;
+    if (!up) boot?.cpu.interrupt(() => boot.wifi?.leave());
+  }
+
+  /** Makes the interpreter stand still, as an endless loop or a stuck driver would. */
+  hang(milliseconds: number): void {
+    this.running().cpu.block(milliseconds);
+  }
+
+  system(): SystemView {
+    const { wifi, telnetOpen, watchdog, sockets, datagramSockets } = this.running();
+    const radio = { wifiJoined: wifi?.joined ?? false, ownAccessPoint: wifi?.ownAccessPoint ?? false, powerSave: wifi?.powerSave };
+    return { ...radio, telnetOpen, watchdogSeconds: watchdog.seconds, sockets: sockets.size + datagramSockets.size };
+  }
+
+  async stats(): Promise<SimulatorStats> {
+    return { watches: this.gpio.watchCount, timers: this.boot?.timers.size ?? 0, flashWrites: this.flash.operations };
+  }
+
+  traffic(): SimulatorTraffic {
+    return { packetsSent: this.counter.packetsSent, bytesSent: this.counter.bytesSent, wakeUps: this.wakeUps };
+  }
+
+  async evaluate(code: string): Promise<unknown> {
+    const { cpu, realm } = this.running();
+    let result: string | undefined;
+    let failure: string | undefined;
+    cpu.serveInterrupts();
+    cpu.run(() => {
+      try {
+        result = stringifyJson(realm.run(Buffer.from(code).toString('latin1')));
+      } catch (error) {
+        failure = String(error);
+      }
+    });
+    if (cpu.halted) throw new Error('The board lost power');
+    if (failure !== undefined) throw new Error(failure);
+    return result === undefined ? undefined : JSON.parse(result);
+  }
+
+  protected override losePower(): void {
+    this.cancelReboot?.();
+    this.boot?.end();
+    this.boot = undefined;
+    super.losePower();
+  }
+
+  private running(): Boot {
+    if (!this.boot) throw new Error('The board has no power');
+    return this.boot;
+  }
+}

@@ -1,0 +1,58 @@
+import type { WatchOptions } from '../watch.ts';
+import type { Boot } from './boot.ts';
+import { toBytes } from './bytes.ts';
+import { Handles } from './handles.ts';
+import type { Callable } from './realm.ts';
+
+/** Espruino's pin functions. A pin is its name, and each name is a global as well. */
+export function installGpio(boot: Boot): void {
+  const { realm, cpu, machine } = boot;
+  const { gpio } = machine;
+  const watches = new Handles(true);
+
+  function setWatch(callback: Callable, pin: string, given?: boolean | (WatchOptions & { repeat?: boolean })): number | undefined {
+    const options = typeof given === 'object' ? given : { repeat: given };
+    // Espruino gives its button pin defaults of its own.
+    const defaults = pin === machine.profile.buttonPin ? { edge: 'rising', debounce: 25 } : {};
+    let lastTime: number | undefined;
+    const watch = gpio.setWatch(pin, { edge: options.edge ?? defaults.edge, debounce: options.debounce ?? defaults.debounce }, (state, when) => {
+      cpu.interrupt(() => {
+        if (!watches.holds(id, stop)) return;
+        if (!options.repeat) watches.clear(id);
+        machine.wakeUps++;
+        const event = realm.object({ state, lastTime, time: boot.boardTime(when) / 1000, pin });
+        lastTime = event.time;
+        callback(event);
+      });
+    });
+    if (!watch) return undefined;
+    const stop = (): void => gpio.clearWatch(watch);
+    const id = watches.add(stop);
+    return id;
+  }
+
+  realm.provide(realm.global, {
+    pinMode: (pin: string, mode?: string, automatic?: boolean) => gpio.pinMode(pin, mode, automatic),
+    getPinMode: (pin: string) => gpio.view()[pin]?.mode,
+    digitalWrite: (pin: string, value: number) => gpio.digitalWrite(pin, (value | 0) !== 0),
+    digitalRead: (pin: string) => gpio.digitalRead(pin),
+    analogRead: (pin: string) => gpio.analogRead(pin),
+    analogWrite(pin: string, duty: number, options?: { freq?: number; soft?: boolean; forceSoft?: boolean }) {
+      gpio.analogWrite(pin, Number(duty), Number(options?.freq), Boolean(options?.soft || options?.forceSoft));
+    },
+    setWatch,
+    clearWatch: watches.clear.bind(watches),
+    OneWire(pin: string) {
+      const bus = machine.bus(pin);
+      return realm.module({
+        reset: () => bus.reset(),
+        search: () => realm.array(bus.search()),
+        select: (rom: string) => bus.select(rom),
+        skip: () => bus.skip(),
+        write: (data: unknown) => bus.write(toBytes(data)),
+        read: (count?: number) => (count === undefined ? bus.read(1)[0] : realm.bytes(bus.read(count))),
+      });
+    },
+  });
+  for (const pin of Object.keys(machine.board.pins)) realm.define(realm.global, pin, pin);
+}

@@ -1,0 +1,153 @@
+import type { ConnectFailure, Endpoint, Link } from '../transport.ts';
+import type { Boot } from './boot.ts';
+import { toText } from './numbers.ts';
+
+/** One turn of the idle loop. It is longer than the shortest timer, which therefore runs between two chunks, as on a board. */
+const TURN_MILLISECONDS = 0.2;
+/** How long a board that connects in the background waits for an answer. */
+const CONNECT_TIMEOUT_MILLISECONDS = 10000;
+
+interface SocketError {
+  code: number;
+  message: string;
+}
+
+const UNSENT_DATA: SocketError = { code: -8, message: 'unsent data' };
+const CONNECT_ERRORS: Record<ConnectFailure, SocketError> = {
+  refused: { code: -9, message: 'connection reset' },
+  unreachable: { code: -3, message: 'timeout' },
+};
+
+/** A client socket. Each turn of the idle loop sends one chunk and receives one. */
+export class Socket {
+  /** What firmware holds. `dSnd` is Espruino's name for the unsent data. */
+  readonly object: { dSnd?: string };
+  private link?: Link;
+  private open = false;
+  private announced = false;
+  private ending = false;
+  private killed = false;
+  private closed = false;
+  private lost?: { error?: SocketError };
+  private inbox: Buffer = Buffer.alloc(0);
+  private turnDue = false;
+
+  constructor(private readonly boot: Boot) {
+    this.object = boot.realm.module({ write: (data: unknown) => this.write(data), end: (data?: unknown) => this.end(data) });
+    Object.defineProperty(this.object, 'clsNow', {
+      get: () => this.killed || undefined,
+      set: (value: boolean) => {
+        this.killed = value;
+        this.requestTurn();
+      },
+    });
+  }
+
+  connect(endpoint: Endpoint): void {
+    const { cpu, machine } = this.boot;
+    const wake = (): void => this.requestTurn();
+    const link = !machine.networkUp ? 'refused' : machine.transport.connect(endpoint, {
+      opened: () => {
+        this.open = true;
+        wake();
+      },
+      received: (data) => {
+        this.inbox = Buffer.concat([this.inbox, data]);
+        wake();
+      },
+      writable: wake,
+      closed: (reason) => this.lose(reason ? { code: CONNECT_ERRORS.refused.code, message: reason } : undefined),
+    });
+    if (typeof link === 'string' && machine.profile.connectFailure === 'throws') {
+      if (link === 'unreachable') cpu.block(machine.profile.connectBlocksMilliseconds);
+      throw new Error('Unable to create socket');
+    }
+    this.boot.sockets.add(this);
+    machine.counter.newConnection();
+    if (typeof link === 'string') cpu.after(link === 'unreachable' ? CONNECT_TIMEOUT_MILLISECONDS : 1, () => this.lose(CONNECT_ERRORS[link]));
+    else this.link = link;
+    wake();
+  }
+
+  /** The link is gone. What has already arrived is still delivered. */
+  lose(error?: SocketError): void {
+    this.lost ??= { error };
+    this.link?.close();
+    this.requestTurn();
+  }
+
+  private write(data: unknown): boolean {
+    if (this.ending || this.killed || this.closed) throw new Error('This socket is closed');
+    // A typed array goes out as text, such as "1,200".
+    const text = toText(data ?? '');
+    this.boot.machine.counter.count(Buffer.from(text, 'latin1'));
+    this.object.dSnd = (this.object.dSnd ?? '') + text;
+    this.requestTurn();
+    return false;
+  }
+
+  private end(data: unknown): void {
+    if (data !== undefined) this.write(data);
+    this.ending = true;
+    this.requestTurn();
+  }
+
+  private requestTurn(): void {
+    if (this.turnDue || this.closed) return;
+    this.turnDue = true;
+    this.boot.cpu.after(TURN_MILLISECONDS, () => {
+      this.turnDue = false;
+      if (!this.closed) this.turn();
+    });
+  }
+
+  private turn(): void {
+    const { object, boot: { events, machine } } = this;
+    const { chunkBytes, connectFailure } = machine.profile;
+    if (this.killed || (this.ending && !object.dSnd)) return this.close();
+    if (this.lost && this.inbox.length === 0) return this.close(this.lost.error ?? (object.dSnd ? UNSENT_DATA : undefined));
+
+    if (!this.announced && (this.open || connectFailure === 'callback-then-error')) {
+      this.announced = true;
+      events.emit(object, 'connect', object);
+      if (!object.dSnd) events.emit(object, 'drain', object);
+      return this.requestTurn();
+    }
+    if (this.open && !this.lost && object.dSnd && this.link?.send(Buffer.from(object.dSnd.slice(0, chunkBytes), 'latin1'))) {
+      object.dSnd = object.dSnd.slice(chunkBytes);
+      if (object.dSnd || this.ending) this.requestTurn();
+      else events.emit(object, 'drain', object);
+    }
+    if (this.inbox.length > 0) {
+      const chunk = this.inbox.toString('latin1', 0, chunkBytes);
+      this.inbox = this.inbox.subarray(chunkBytes);
+      if (this.inbox.length > 0 || this.lost) this.requestTurn();
+      machine.wakeUps++;
+      // Data is handed over at once, and so ahead of the queued `drain`.
+      for (const listener of events.of(object, 'data')) listener.call(object, chunk);
+    }
+  }
+
+  private close(error?: SocketError): void {
+    const { events, realm, sockets } = this.boot;
+    this.closed = true;
+    sockets.delete(this);
+    this.link?.close();
+    if (error) events.emit(this.object, 'error', realm.object(error));
+    events.emit(this.object, 'end');
+    events.emit(this.object, 'close', error !== undefined);
+  }
+}
+
+/** `require("net")` or `require("tls")`. */
+export function socketModule(boot: Boot, tls: boolean): object {
+  return boot.realm.module({
+    connect({ host = '127.0.0.1', port }: { host?: string; port: number }, callback?: () => void) {
+      boot.wifi?.requireLink();
+      const socket = new Socket(boot);
+      if (callback) (socket.object as { on(name: string, listener: () => void): void }).on('connect', callback);
+      socket.connect({ host, port, tls });
+      return socket.object;
+    },
+  });
+}

@@ -1,0 +1,65 @@
+// Turns a board's code into JavaScript that gives Espruino's results on Node. Operators cannot be
+// replaced at run time, so the few that differ become calls of these helpers.
+import { type AnyNode, parse } from 'acorn';
+import { full } from 'acorn-walk';
+import { detokenise } from '../../../build/tokens.ts';
+import { readNumber } from './numbers.ts';
+
+export const enum Helper {
+  Add = '__add',
+  ToNumber = '__toNumber',
+  Translate = '__translate',
+}
+
+interface Edit {
+  start: number;
+  end: number;
+  /** The new text, given a way to get the translated text of any inner node. */
+  write(text: (inner: AnyNode) => string): string;
+}
+
+/** Whether evaluating `node` twice is harmless. */
+function isPlain(node: AnyNode): boolean {
+  if (node.type === 'MemberExpression') return isPlain(node.object) && isPlain(node.property);
+  return node.type === 'Identifier' || node.type === 'Literal' || node.type === 'ThisExpression';
+}
+
+function rewrite(node: AnyNode): Edit['write'] | undefined {
+  if (node.type === 'BinaryExpression' && node.operator === '+') return (text) => ` ${Helper.Add}((${text(node.left)}),(${text(node.right)}))`;
+  if (node.type === 'UnaryExpression' && node.operator === '+') return (text) => ` ${Helper.ToNumber}((${text(node.argument)}))`;
+  if (node.type === 'AssignmentExpression' && node.operator === '+=' && isPlain(node.left)) {
+    return (text) => `${text(node.left)}=${Helper.Add}(${text(node.left)},(${text(node.right)}))`;
+  }
+  // The call stays a direct eval, since Espruino's sees the caller's variables.
+  if (node.type === 'CallExpression' && node.callee.type === 'Identifier' && node.callee.name === 'eval' && node.arguments.length > 0) {
+    return (text) => `eval(${Helper.Translate}((${text(node.arguments[0])})))`;
+  }
+  if (node.type !== 'Literal') return undefined;
+  const { value, raw = '' } = node;
+  if (typeof value === 'number' && /^[\d.]*[.e]/i.test(raw)) return () => ` ${readNumber(raw)[0].toExponential()} `;
+  if (typeof value === 'string' && /[^\0-\xff]/.test(value)) return () => JSON.stringify(Buffer.from(value, 'latin1').toString('latin1'));
+  return undefined;
+}
+
+/** `code` is one character a byte, and may be pretokenised. */
+export function translate(code: string): string {
+  const source = detokenise(code);
+  const edits: Edit[] = [];
+  full(parse(source, { ecmaVersion: 2022 }), (node) => {
+    const write = rewrite(node as AnyNode);
+    if (write) edits.push({ start: node.start, end: node.end, write });
+  });
+  edits.sort((one, other) => one.start - other.start || other.end - one.end);
+
+  const text = ({ start, end }: { start: number; end: number }): string => {
+    let result = '';
+    let position = start;
+    for (const edit of edits) {
+      if (edit.start < position || edit.end > end) continue;
+      result += source.slice(position, edit.start) + edit.write(text);
+      position = edit.end;
+    }
+    return result + source.slice(position, end);
+  };
+  return text({ start: 0, end: source.length });
+}

@@ -1,0 +1,35 @@
+import type { Cancel, Clock } from '../clock.ts';
+
+/** Restarts the board unless it is fed. In automatic mode the idle loop feeds it, so only a blocked interpreter sets it off. */
+export class Watchdog {
+  /** Set while it runs. */
+  seconds?: number;
+  private automatic = true;
+  private cancel?: Cancel;
+
+  constructor(private readonly clock: Clock, private readonly bite: () => void) {}
+
+  enable(seconds: number, automatic: boolean): void {
+    this.seconds = seconds;
+    this.automatic = automatic;
+    this.kick();
+  }
+
+  kick(): void {
+    this.stop();
+    if (!this.automatic) this.arm();
+  }
+
+  blockedUntil(end: number): void {
+    if (this.automatic && end - this.clock.now() >= (this.seconds ?? Infinity) * 1000) this.arm();
+  }
+
+  stop(): void {
+    this.cancel?.();
+    this.cancel = undefined;
+  }
+
+  private arm(): void {
+    this.cancel ??= this.clock.at(this.clock.now() + (this.seconds ?? 0) * 1000, this.bite);
+  }
+}
