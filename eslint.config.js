@@ -18,6 +18,12 @@ export default tseslint.config(
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
+  // On a board, require() finds Espruino's built-in modules, const enums name constants that may well be equal,
+  // and regexes need more escapes than the standard does.
+  {
+    files: ['firmware/**', 'hal/**', 'examples/**'],
+    rules: { '@typescript-eslint/no-require-imports': 'off', '@typescript-eslint/no-duplicate-enum-values': 'off', 'no-useless-escape': 'off' },
+  },
   forbidImports(['build/**'], ['**/host/**']),
   forbidImports(['firmware/**'], ['**/host/**', '**/build/**', '**/hal/espruino/**', 'node:*']),
   forbidImports(['hal/**'], ['**/host/**', '**/build/**', '**/firmware/**', 'node:*']),

@@ -113,9 +113,9 @@ export function range(first: number, last: number): number[] {
 
 /** Lays rings out back to back from `address`, each given as `[pages, pageBytes]`. */
 export function ringsFrom(address: number, sizes: [number, number][]): FlashRing[] {
-  return sizes.map(([pages, pageBytes]) => {
-    const ring = { address, pages, pageBytes };
-    address += pages * pageBytes;
+  return sizes.map((size) => {
+    const ring = { address, pages: size[0], pageBytes: size[1] };
+    address += ring.pages * ring.pageBytes;
     return ring;
   });
 }

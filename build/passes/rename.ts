@@ -1,0 +1,71 @@
+/**
+ * Gives every variable a short name. Parameters become a, b, c and d, which is how a paged function is called.
+ * Block-scoped variables become `var`, because Espruino allocates a scope for each block that has a `let`.
+ */
+import type { AnyNode } from 'acorn';
+import { full } from 'acorn-walk';
+import type { Scope, Variable } from 'eslint-scope';
+import { applyEdits, type Edit, parseSource, replace, type Source } from './source.ts';
+
+const LOWER = 'abcdefghijklmnopqrstuvwxyz';
+/** E is Espruino's. */
+const UPPER = 'ABCDFGHIJKLMNOPQRSTUVWXYZ';
+
+export interface Renamed {
+  code: string;
+  /** The new name of each top-level name. */
+  names: Map<string, string>;
+}
+
+function renameVariable(variable: Variable, name: string): Edit[] {
+  return [...new Set([...variable.identifiers, ...variable.references.map((use) => use.identifier)])].map((node) => replace(node, name));
+}
+
+function isInLoop(source: Source, node: unknown): boolean {
+  const parent = source.parentOf(node);
+  return !!parent && !/Function/.test(parent.type) && (/^(For|While|DoWhile)/.test(parent.type) || isInLoop(source, parent));
+}
+
+function nameLocals(source: Source, scope: Scope, names: Map<Variable, string>): void {
+  const taken = new Set(scope.through.map((use) => names.get(use.resolved as Variable)));
+  const free = [...LOWER].filter((letter) => !taken.has(letter));
+  const blocks = source.scopes.scopes.filter((block) => block.variableScope === scope);
+  for (const variable of blocks.flatMap((block) => block.variables as Variable[]).filter((candidate) => candidate.defs.length)) {
+    const captured = variable.references.some((use) => use.from.variableScope !== scope);
+    if (captured && variable.defs[0].type === 'Variable' && isInLoop(source, variable.defs[0].node)) {
+      throw new Error(`a closure captures ${variable.name}, which is declared in a loop`);
+    }
+    if (!free.length) throw new Error(`too many variables beside ${variable.name}`);
+    names.set(variable, free.shift()!);
+  }
+}
+
+function blockScopedToVar(source: Source): Edit[] {
+  const edits: Edit[] = [];
+  full(source.program, (node: AnyNode) => {
+    if (node.type !== 'VariableDeclaration') return;
+    edits.push({ start: node.start, end: node.start + node.kind.length, text: 'var' });
+    const parent = source.parentOf(node)!;
+    if (parent.type === 'ForInStatement' || parent.type === 'Program') return;
+    // Without this, the variable would keep its value from the last turn of a loop, or from a surplus argument.
+    for (const { init, end } of node.declarations) if (!init) edits.push({ start: end, end, text: '=void 0' });
+  });
+  return edits;
+}
+
+/** `code` must have no shorthand properties. */
+export function shortenNames(code: string, isHot: (position: number) => boolean): Renamed {
+  const source = parseSource(code);
+  const names = new Map<Variable, string>();
+  for (const scope of source.scopes.scopes) if (scope.type === 'function') nameLocals(source, scope, names);
+  const locals = new Set(names.values());
+  const pool = [...UPPER, '_', ...[...LOWER].filter((letter) => !locals.has(letter)), ...[...UPPER].flatMap((first) => [...LOWER].map((second) => first + second))];
+  const weightOf = (variable: Variable): number =>
+    variable.references.reduce((sum, use) => sum + (isHot((use.identifier as unknown as AnyNode).start) ? 20 : 1), 0);
+  // A paged function's name does not reach the board.
+  const needsName = (variable: Variable): boolean => variable.defs[0].type === 'Variable' || isHot((variable.defs[0].node as AnyNode).start);
+  const globals = source.top.variables.filter(needsName).sort((first, second) => weightOf(second) - weightOf(first));
+  globals.forEach((variable, index) => names.set(variable, pool[index]));
+  const edits = [...names].flatMap(([variable, name]) => renameVariable(variable, name));
+  return { code: applyEdits(code, [...edits, ...blockScopedToVar(source)]), names: new Map(globals.map((variable) => [variable.name, names.get(variable)!])) };
+}

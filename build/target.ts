@@ -1,0 +1,42 @@
+import { type Board, PinCan } from '../hal/boards/index.ts';
+import type { Target } from '../hal/target.ts';
+
+function targetOf(board: Board, version: string): Target {
+  const { flash } = board;
+  return {
+    version,
+    id: board.id,
+    pinTable: `${Object.entries({ ...board.pins, ...board.reservedPins }).map(([pin, entry]) => ` ${pin}:${entry}`).join('')} `,
+    hasNegatedPins: Object.values(board.pins).some((can) => can & PinCan.Negated),
+    led: board.led ?? '',
+    button: board.button?.pin ?? '',
+    buttonActiveLow: board.button?.activeLow ?? false,
+    sharedInterrupts: board.sharedInterrupts,
+    pwmChannels: board.pwmChannels,
+    historyPorts: board.historyPorts,
+    tls: board.tls,
+    telnet: board.telnet,
+    watchdogSeconds: board.watchdogSeconds,
+    wifi: board.wifi !== undefined,
+    powerSave: board.wifi?.powerSave ?? '',
+    large: board.limits,
+    small: board.smallHeapLimits ?? board.limits,
+    eraseBytes: flash.eraseBytes,
+    rings: JSON.stringify(flash.rings.map((ring) => [ring.address, ring.pages, ring.pageBytes])),
+    sharedRing: flash.rings.length === 1,
+    events: flash.events,
+    hours: flash.hours,
+    days: flash.days,
+    saveMinutes: flash.saveMinutes,
+  };
+}
+
+function flatten(path: string, value: unknown): [string, string][] {
+  if (typeof value !== 'object') return [[path, JSON.stringify(value)]];
+  return Object.entries(value!).flatMap(([name, member]) => flatten(`${path}.${name}`, member));
+}
+
+/** esbuild's `define` for each member of the firmware's `BOARD`. */
+export function boardConstants(board: Board, version: string): Record<string, string> {
+  return Object.fromEntries(flatten('BOARD', targetOf(board, version)));
+}

@@ -1,0 +1,10 @@
+/** What the two drivers that drive a pin have in common. */
+import type { Port } from '../things/port.ts';
+import { bindPin, choiceSetting, flagSetting, type PortSettings } from '../things/settings.ts';
+
+export function configureOutput(port: Port, settings: PortSettings, needs: number): void {
+  port.invert = bindPin(port, settings, needs) ^ flagSetting(settings, 'invert') || undefined;
+  const restore = choiceSetting(settings, 'restore', 'off,on,last');
+  port.startsOn = restore === 1 || undefined;
+  port.retains = restore === 2 || undefined;
+}

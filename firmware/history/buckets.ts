@@ -1,0 +1,124 @@
+/** The arithmetic of a port's open hour and open day. Each is fed from the samples, so a day is never an average of averages. */
+
+export const HOUR_MS = 3600000;
+export const DAY_MS = 86400000;
+
+export const enum Series {
+  Hour,
+  Day,
+}
+
+/** Positions in a bucket. Times are whole milliseconds. */
+export const enum Field {
+  /** In a bucket without samples: the number of buckets in a row that it stands for, or 0 for one. */
+  Sum,
+  /** The value, integrated over time. */
+  Area,
+  Min,
+  Max,
+  /** Hours or days since 1970. */
+  Start,
+  Count,
+  /** For how long the value was known, and for how long it was not zero. */
+  Known,
+  NonZero,
+  Size,
+}
+
+/** Positions in a port's open history, after its two buckets. */
+export const enum Open {
+  /** The time up to which the buckets account. It moves only with samples, so that history can be filled in from the past. */
+  At = 2 * Field.Size,
+  /** The value being carried, or NaN. */
+  Last,
+  /** A stretch after `At` in which the board was off, or which the clock jumped over. */
+  GapFrom,
+  GapTo,
+  /** When the board was last known to be running. */
+  AliveAt,
+  SampledSinceGap,
+  /** The clock went far back, so buckets that lie ahead may have been lived in already. */
+  Rewound,
+  /** The number of the last record written, for hours and then for days. */
+  Serial,
+  Size = Serial + 2,
+}
+
+export type CloseBucket = (series: Series, bucket: Float64Array) => void;
+
+export function newOpenBuckets(): Float64Array {
+  const open = new Float64Array(Open.Size);
+  open[Open.Last] = NaN;
+  return open;
+}
+
+export function bucketMs(series: Series): number {
+  'inline';
+  return series ? DAY_MS : HOUR_MS;
+}
+
+export function bucketOf(open: Float64Array, series: Series): Float64Array {
+  'inline';
+  return open.subarray(series * Field.Size, (series + 1) * Field.Size);
+}
+
+export function resetBucket(bucket: Float64Array, start: number): void {
+  bucket.fill(0);
+  bucket[Field.Start] = start;
+}
+
+export function holdsAnything(bucket: Float64Array): boolean {
+  'inline';
+  return bucket[Field.Count] + bucket[Field.Known] > 0;
+}
+
+function weigh(bucket: Float64Array, value: number, duration: number): void {
+  if (isNaN(value) || duration <= 0) return;
+  bucket[Field.Area] += value * duration;
+  bucket[Field.Known] += duration;
+  if (value) bucket[Field.NonZero] += duration;
+}
+
+/** However long the stretch, it closes at most two buckets of each series. */
+function carry(open: Float64Array, until: number, value: number, close: CloseBucket): void {
+  if (until <= open[Open.At]) return;
+  for (let series = Series.Hour; series <= Series.Day; series++) {
+    const bucket = bucketOf(open, series);
+    const size = bucketMs(series);
+    const next = bucket[Field.Start] + 1;
+    const last = Math.floor(until / size);
+    if (last >= next) {
+      weigh(bucket, value, next * size - open[Open.At]);
+      if (holdsAnything(bucket)) close(series, bucket);
+      if (last > next && !isNaN(value)) {
+        resetBucket(bucket, next);
+        weigh(bucket, value, size);
+        bucket[Field.Sum] = last - next;
+        close(series, bucket);
+      }
+      resetBucket(bucket, last);
+    }
+    weigh(bucket, value, until - Math.max(open[Open.At], last * size));
+  }
+  open[Open.At] = until;
+}
+
+/** Carries the last value up to `until`, leaving out the gap. */
+export function advance(open: Float64Array, until: number, close: CloseBucket): void {
+  if (open[Open.GapTo] > open[Open.At]) {
+    carry(open, Math.min(until, open[Open.GapFrom]), open[Open.Last], close);
+    carry(open, Math.min(until, open[Open.GapTo]), NaN, close);
+  }
+  carry(open, until, open[Open.Last], close);
+}
+
+export function addSample(open: Float64Array, value: number): void {
+  for (let series = Series.Hour; series <= Series.Day; series++) {
+    const bucket = bucketOf(open, series);
+    const first = !bucket[Field.Count]++;
+    bucket[Field.Sum] += value;
+    if (first || value < bucket[Field.Min]) bucket[Field.Min] = value;
+    if (first || value > bucket[Field.Max]) bucket[Field.Max] = value;
+  }
+  open[Open.SampledSinceGap] = 1;
+}

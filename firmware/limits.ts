@@ -1,0 +1,46 @@
+import { Limit } from '../hal/boards/board.ts';
+import { freeBlocks, totalBlocks } from '../hal/index.ts';
+
+const smallHeap = BOARD.small.things !== BOARD.large.things && totalBlocks() < Limit.SmallHeapBlocks;
+
+/** Blocks that the runtime needs in order to go on answering. */
+const RESERVE_BLOCKS = 90;
+
+export function maxThings(): number {
+  'inline';
+  return smallHeap ? BOARD.small.things : BOARD.large.things;
+}
+
+export function maxPorts(): number {
+  'inline';
+  return smallHeap ? BOARD.small.ports : BOARD.large.ports;
+}
+
+export function maxThingBytes(): number {
+  'inline';
+  return smallHeap ? BOARD.small.thingBytes : BOARD.large.thingBytes;
+}
+
+export function maxStoredBytes(): number {
+  'inline';
+  return smallHeap ? BOARD.small.storedBytes : BOARD.large.storedBytes;
+}
+
+export function maxMessageBytes(): number {
+  'inline';
+  return smallHeap ? BOARD.small.messageBytes : BOARD.large.messageBytes;
+}
+
+export function maxBatchBytes(): number {
+  'inline';
+  return smallHeap ? BOARD.small.batchBytes : BOARD.large.batchBytes;
+}
+
+export function enforce(amount: number, limit: number, what: string): void {
+  if (amount > limit) throw 'too many ' + what + ': the limit is ' + limit;
+}
+
+/** Running out of memory cannot be caught, so work that needs much of it asks first. */
+export function needBlocks(blocks: number): void {
+  if (freeBlocks() < blocks + RESERVE_BLOCKS) throw 'not enough free memory';
+}

@@ -1,0 +1,127 @@
+/** Takes in one message at a time, in fragments. Nothing in it is acted on until all of it has arrived and been found sound. */
+import { causeOf, noteRefusal } from '../health.ts';
+import { createReader, finishJson, type JsonObject, type Reader, readJson } from '../json/reader.ts';
+import { foldAnything, unquoteJson, wholeLength } from '../json/text.ts';
+import { enforce, maxMessageBytes, maxThingBytes } from '../limits.ts';
+import type { KeySet } from '../things/gate.ts';
+import { endStaging, type Staging } from '../things/staging.ts';
+import { envelope, Flags, isEnvelopeWhole, scanEnvelope, startEnvelope } from './envelope.ts';
+import { actAtOnce, Kind, kindOf, listNameOf, takeElement } from './handlers.ts';
+import { queueRequest } from './outbox.ts';
+import { incomingPrefix, matchResponse } from './session.ts';
+import type { PortUpdate } from './states.ts';
+
+/** @mangle */
+export interface Message {
+  /** The topic's last level or, for TR50, all that follows the node's prefix. */
+  topicName: string;
+  kind: Kind;
+  reader?: Reader;
+  /** TR50: the whole text. Otherwise: the end of the last fragment, if it could not be decoded yet. */
+  rawText: string;
+  body?: JsonObject;
+  /** Set if the sender wants an answer. */
+  replyId?: number;
+  /** Why the message is refused. */
+  failure?: string;
+  /** Why the first of its refused items was refused. */
+  itemFailure?: string;
+  /** What is kept of the elements of the message's list. */
+  staging?: Staging;
+  updates?: PortUpdate[];
+  keySet?: KeySet;
+  unknownBytes?: number;
+}
+
+const PIECE_BYTES = 180;
+
+/** Undefined also while a message is being ignored. */
+let incoming: Message | undefined;
+
+export function onMessageStart(topic: string, size: number, retained: boolean): void {
+  const prefix = incomingPrefix();
+  const ending = topic.substr(prefix.length);
+  const isTr50 = ending === 'tr50' || ending.startsWith('tr50/');
+  const topicName = isTr50 ? ending : foldAnything(ending.substr(ending.lastIndexOf('/') + 1));
+  const kind = isTr50 ? Kind.Tr50 : kindOf(topicName);
+  if (!topic.startsWith(prefix)) return noteRefusal('topic is too long or not for this node');
+  // Retained commands are stale, and an empty message only clears a retained one.
+  if ((retained && kind !== Kind.ActivePortKeys) || (!size && kind === Kind.ActivePortKeys)) return;
+  const message: Message = (incoming = { topicName, kind, rawText: '' });
+  try {
+    enforce(size, isTr50 ? maxThingBytes() : maxMessageBytes(), 'bytes in one message');
+    if (kind === Kind.Unknown) throw 'unknown message ' + topicName;
+    if (!isTr50) message.reader = createReader(listNameOf(kind), takeElement.bind(null, message));
+  } catch (error) {
+    fail(message, error);
+  }
+  startEnvelope();
+}
+
+/** The rest of a refused message is still scanned, for the SyncId to answer to. */
+export function fail(message: Message, cause: unknown): void {
+  message.failure = message.failure || causeOf(cause);
+  message.reader = message.body = message.updates = undefined;
+}
+
+export function onMessageData(fragment: string): void {
+  const message = incoming;
+  if (!message) return;
+  if (message.kind === Kind.Tr50) {
+    if (!message.failure) message.rawText += fragment;
+    return;
+  }
+  scanEnvelope(fragment);
+  // In small steps, since each holds several copies of its text.
+  for (let at = envelope.payloadStart; at < envelope.payloadEnd && message.reader; at += PIECE_BYTES) {
+    const piece = message.rawText + fragment.substring(at, Math.min(at + PIECE_BYTES, envelope.payloadEnd));
+    const whole = wholeLength(piece);
+    message.rawText = piece.substr(whole);
+    try {
+      readJson(message.reader, unquoteJson(piece.substr(0, whole)));
+    } catch (error) {
+      fail(message, typeof error === 'string' ? error : 'malformed JSON');
+    }
+  }
+}
+
+export function onMessageEnd(): void {
+  const message = incoming;
+  incoming = undefined;
+  if (!message) return;
+  if (message.kind !== Kind.Tr50) {
+    if (envelope.envelopeFlags === Flags.Request) message.replyId = envelope.syncId;
+    try {
+      finishMessage(message);
+    } catch (error) {
+      fail(message, error);
+    }
+    if (message.failure) noteRefusal(message.failure);
+  }
+  queueRequest(message);
+}
+
+function finishMessage(message: Message): void {
+  if (!isEnvelopeWhole() || envelope.envelopeFlags >>> 0 > Flags.Response) throw 'malformed envelope';
+  if (!message.reader) return;
+  if (message.rawText) throw 'malformed JSON';
+  message.body = finishJson(message.reader);
+  message.reader = undefined;
+  const listName = listNameOf(message.kind);
+  if (listName && !Array.isArray(message.body[listName] ?? [])) throw listName + ' is not a list';
+  if (envelope.envelopeFlags === Flags.Response) matchResponse(message.kind === Kind.PortStates ? envelope.syncId : -1);
+  actAtOnce(message);
+}
+
+export function abandonMessage(): void {
+  if (incoming) releaseMessage(incoming);
+  incoming = undefined;
+}
+
+export function releaseMessage(message: Message): void {
+  // The reader's callback points back at the message.
+  message.reader = undefined;
+  if (!message.staging) return;
+  message.staging = undefined;
+  endStaging();
+}

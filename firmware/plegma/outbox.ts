@@ -1,0 +1,79 @@
+/** Answers: they wait their turn, and go out in an envelope. */
+import { noteRefusal } from '../health.ts';
+import type { JsonObject } from '../json/reader.ts';
+import { unfoldJson } from '../json/text.ts';
+import { canPublish, publish, publishInPieces } from '../mqtt/writer.ts';
+import { Flags } from './envelope.ts';
+import { Kind, serve } from './handlers.ts';
+import { type Message, releaseMessage } from './inbox.ts';
+import { outgoingTopic } from './session.ts';
+
+const MOST_WAITING = 8;
+const ENVELOPE_END = '"}';
+
+const waiting: Message[] = [];
+
+export function queueRequest(message: Message): void {
+  const done = message.kind <= Kind.PortStates || (message.failure && message.kind !== Kind.Tr50);
+  if (done && message.replyId === undefined) return releaseMessage(message);
+  if (waiting.length >= MOST_WAITING) {
+    noteRefusal('too many requests are waiting: the limit is ' + MOST_WAITING);
+    return releaseMessage(message);
+  }
+  waiting.push(message);
+  serveRequests();
+}
+
+export function serveRequests(): void {
+  while (waiting.length && canPublish()) {
+    const message = waiting.shift()!;
+    try {
+      serve(message);
+    } finally {
+      releaseMessage(message);
+    }
+  }
+}
+
+export function abandonRequests(): void {
+  while (waiting.length) releaseMessage(waiting.shift()!);
+}
+
+function envelopeStart(flags: Flags, syncId: number): string {
+  return '{"Flags":' + flags + ',"SyncId":' + syncId + ',"Payload":"';
+}
+
+/** Folded JSON as it stands inside Payload. */
+function embed(json: string): string {
+  return JSON.stringify(unfoldJson(json)).slice(1, -1);
+}
+
+export function sendMessage(name: string, flags: Flags, syncId: number, body: JsonObject): void {
+  body.SeqNo = 0;
+  publish(outgoingTopic(name), envelopeStart(flags, syncId) + embed(JSON.stringify(body)) + ENVELOPE_END, 0);
+}
+
+export function respond(request: Message, name: string, body: JsonObject): void {
+  'inline';
+  sendMessage(name, Flags.Response, request.replyId!, body);
+}
+
+export function respondGenerically(request: Message): void {
+  if (request.replyId === undefined) return;
+  const failure = request.failure || request.itemFailure;
+  respond(request, 'genericrsp', { IsSuccess: !failure, StatusCode: failure ? 400 : 200, Message: failure || '' });
+}
+
+/** The last member of `body` is an empty list. `elementAt` gives its elements as JSON, one at a time, and then undefined. */
+export function respondWithList(request: Message, name: string, body: JsonObject, elementAt: (index: number) => string | undefined): void {
+  const start = envelopeStart(Flags.Response, request.replyId!) + embed(JSON.stringify(body).slice(0, -2));
+  let endIndex = Infinity;
+  publishInPieces(outgoingTopic(name), (index) => {
+    if (!index) return start;
+    if (index > endIndex) return undefined;
+    const element = elementAt(index - 1);
+    if (element) return (index > 1 ? ',' : '') + embed(element);
+    endIndex = index;
+    return '],\\"SeqNo\\":0}' + ENVELOPE_END;
+  });
+}

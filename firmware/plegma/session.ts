@@ -1,0 +1,94 @@
+/** The node's side of a Plegma session: its topics, what it does on connecting, and the requests that it makes. */
+import { forgetSecret, log, monotonicTime, readSecret, readSettings } from '../../hal/index.ts';
+import { isOutput } from '../drivers/index.ts';
+import { health } from '../health.ts';
+import { type Session, stopConnecting } from '../mqtt/client.ts';
+import { encodeString, PublishFlag } from '../mqtt/encode.ts';
+import { publish } from '../mqtt/writer.ts';
+import { applyGate } from '../things/gate.ts';
+import { thingUidOf } from '../things/port.ts';
+import { eachPort, registry } from '../things/registry.ts';
+import { writePort } from '../things/values.ts';
+import { Flags } from './envelope.ts';
+import { onEventLinkLost, sendEvents } from './events.ts';
+import { abandonMessage } from './inbox.ts';
+import { abandonRequests, sendMessage, serveRequests } from './outbox.ts';
+import { PortStateOperation } from './states.ts';
+
+/** As long as the vendor's SDK waits. */
+const ANSWER_MS = 15000;
+
+/** @mangle */
+interface Node {
+  paired: boolean;
+  /** The topic of port events, encoded. */
+  eventTopicField: string;
+  /** The node has one request pending at most. Its deadline is checked when an answer comes, so waiting needs no timer. */
+  lastSyncId: number;
+  answerDeadline: number;
+}
+
+export const node: Node = { paired: false, eventTopicField: '', lastSyncId: 0, answerDeadline: 0 };
+
+export function openSession(): void {
+  registry.keyPrefix = readSettings().nodeKey + '-';
+  node.paired = readSecret() !== undefined;
+  node.eventTopicField = encodeString(outgoingTopic('porteventmsg'));
+}
+
+export function incomingPrefix(): string {
+  return '/api/out/1/' + registry.keyPrefix.slice(0, -1) + '/';
+}
+
+export function outgoingTopic(name: string): string {
+  const nodeKey = registry.keyPrefix.slice(0, -1);
+  // Keys nest alike at every level: this takes the UserKey out of the NodeKey.
+  return '/api/in/1/' + thingUidOf(nodeKey) + '/' + nodeKey + '/' + name;
+}
+
+export function describeSession(): Session {
+  const settings = readSettings();
+  const willTopic = settings.status ? outgoingTopic('status') : undefined;
+  return { clientId: settings.nodeKey, sessionSecret: readSecret()!, filterTopic: incomingPrefix() + '#', willTopic };
+}
+
+export function onConnected(): void {
+  health.connections++;
+  if (readSettings().status) publish(outgoingTopic('status'), 'online', PublishFlag.Retain);
+  node.lastSyncId = (node.lastSyncId % 0x7fffffff) + 1;
+  node.answerDeadline = monotonicTime() + ANSWER_MS;
+  sendMessage('portstatereq', Flags.Request, node.lastSyncId, { Operation: PortStateOperation.All, PortKeys: null });
+  sendEvents();
+}
+
+/** Throws unless a response with this SyncId is awaited. */
+export function matchResponse(syncId: number): void {
+  if (syncId !== node.lastSyncId || monotonicTime() > node.answerDeadline) throw 'response ' + syncId + ' is not awaited';
+  node.answerDeadline = 0;
+}
+
+export function onWritable(): void {
+  sendEvents();
+  serveRequests();
+}
+
+export function onDisconnected(): void {
+  node.answerDeadline = 0;
+  abandonMessage();
+  abandonRequests();
+  onEventLinkLost();
+}
+
+/** Lasts until the board is flashed again, since that brings a new secret. */
+export function unpair(): void {
+  forgetSecret();
+  node.paired = false;
+  eachPort(applyGate);
+  eachPort((port) => port.started && isOutput(port) && writePort(port, 0));
+  log('unpaired');
+}
+
+export function leaveIfUnpaired(): void {
+  'inline';
+  return node.paired ? undefined : stopConnecting();
+}

@@ -1,0 +1,151 @@
+/** The messages about ports: events, states and the active set. One bad item is refused alone, and the others are acted on. */
+import { refreshPort } from '../drivers/index.ts';
+import { causeOf, noteRefusal } from '../health.ts';
+import { counterOf } from '../json/number.ts';
+import { isObject } from '../json/reader.ts';
+import { quote } from '../json/text.ts';
+import { enforce, maxPorts, needBlocks } from '../limits.ts';
+import { activeSet, EMPTY_SET, hasKey, setActiveSet } from '../things/gate.ts';
+import { Driver, type Port, type Value } from '../things/port.ts';
+import { eachPort, findPort, localKeyOf, portOf, registry } from '../things/registry.ts';
+import { Budget, requestSave, writePortRecord } from '../things/saving.ts';
+import { checkWritable, formatState, parseState, writePort } from '../things/values.ts';
+import { Kind } from './handlers.ts';
+import type { Message } from './inbox.ts';
+import { respondWithList } from './outbox.ts';
+
+export const enum PortStateOperation {
+  SpecificKeys = 1,
+  Active = 2,
+  All = 3,
+}
+
+/** Room in the active set for the keys of ports that do not exist yet, for each port that a board may have. */
+const UNKNOWN_BYTES_PER_PORT = 32;
+const EVENTS_PER_PORT = 4;
+
+/** @mangle */
+export interface PortUpdate {
+  target: Port;
+  revision: number;
+  newValue?: Value;
+  deployed?: unknown;
+}
+
+/** State, RevNum and whether it is active, with quotes between them, by local key. */
+export type Snapshot = Record<string, string>;
+
+/** With uint32 wrap. */
+function isNewer(revision: number, last: number | undefined): boolean {
+  return !last || ((revision - last) | 0) > 0;
+}
+
+export function takeUpdate(message: Message, element: unknown): void {
+  if (!isObject(element)) throw 'a port event or state is not an object';
+  const updates = (message.updates = message.updates || []);
+  enforce(updates.length + 1, EVENTS_PER_PORT * maxPorts(), 'port events or states');
+  if (updates.length % 8 === 7) needBlocks(200);
+  try {
+    const port = portOf(element.PortKey);
+    const update: PortUpdate = { target: port, revision: counterOf(element.RevNum) };
+    const hasState = element.State !== undefined && element.State !== null;
+    if (message.kind === Kind.PortEvents) {
+      checkWritable(port);
+      if (!hasState) throw 'no State for ' + port.localKey;
+      update.newValue = parseState(port, element.State);
+      updates.push(update);
+    } else {
+      update.deployed = element.IsDeployed;
+      updates.push(update);
+      if (port.driver === Driver.Virtual && hasState && element.State !== '') update.newValue = parseState(port, element.State);
+    }
+  } catch (error) {
+    refuseItem(message, error);
+  }
+}
+
+function refuseItem(message: Message, cause: unknown): void {
+  noteRefusal(cause);
+  message.itemFailure = message.itemFailure || causeOf(cause);
+}
+
+export function applyEvents(message: Message): void {
+  (message.updates || []).forEach((update) => {
+    const port = update.target;
+    // A ThingsSet that waited its turn may have replaced the port meanwhile.
+    if (!port.started || (update.revision && !isNewer(update.revision, port.heardRevision))) return;
+    if (update.revision) port.heardRevision = update.revision;
+    writePort(port, update.newValue!);
+  });
+}
+
+/** Moves no pin and raises no event. */
+export function applyStates(message: Message): void {
+  let active = activeSet();
+  (message.updates || []).forEach((update) => {
+    const port = update.target;
+    if (update.revision) port.heardRevision = update.revision;
+    if (update.revision > port.revision) {
+      port.revision = update.revision;
+      writePortRecord(port);
+    }
+    if (update.newValue !== undefined && update.newValue !== port.current) {
+      port.current = update.newValue;
+      requestSave(port, Budget.Values);
+    }
+    if (update.deployed === false) active = active.replace(',' + port.localKey + ',', ',');
+    if (update.deployed === true && !hasKey(active, port.localKey)) active += port.localKey + ',';
+  });
+  setActiveSet(active);
+}
+
+export function takeKey(message: Message, element: unknown): void {
+  const keys = message.keySet || EMPTY_SET;
+  try {
+    const key = localKeyOf(element);
+    if (hasKey(keys, key)) return;
+    if (!findPort(key)) {
+      if (message.kind !== Kind.ActivePortKeys || key.includes(',')) throw 'unknown port ' + quote(element);
+      message.unknownBytes = (message.unknownBytes || 0) + key.length + 1;
+      enforce(message.unknownBytes, UNKNOWN_BYTES_PER_PORT * maxPorts(), 'bytes in keys of unknown ports');
+    }
+    message.keySet = keys + key + ',';
+  } catch (error) {
+    refuseItem(message, error);
+  }
+}
+
+export function applyActiveKeys(message: Message): void {
+  if (message.body!.ActivePortKeys === undefined) throw 'ActivePortKeys is missing';
+  setActiveSet(message.keySet || EMPTY_SET);
+}
+
+/** A long answer is made twice, and its values must not change in between. */
+export function snapshotPorts(wanted: (port: Port, active: boolean) => boolean): Snapshot {
+  const snapshot: Snapshot = {};
+  const active = activeSet();
+  eachPort((port) => {
+    const isActive = hasKey(active, port.localKey);
+    if (!wanted(port, isActive)) return;
+    refreshPort(port);
+    snapshot[port.localKey] = formatState(port) + '"' + Math.max(port.revision, port.heardRevision || 0) + (isActive ? '"' : '');
+  });
+  return snapshot;
+}
+
+export function answerPortStates(request: Message): void {
+  const operation = request.body!.Operation as number;
+  const keySet = request.keySet || EMPTY_SET;
+  if (![PortStateOperation.SpecificKeys, PortStateOperation.Active, PortStateOperation.All].includes(operation)) throw 'unknown Operation';
+  const snapshot = snapshotPorts((port, active) =>
+    operation === PortStateOperation.SpecificKeys ? hasKey(keySet, port.localKey) : active || operation === PortStateOperation.All,
+  );
+  const keys = Object.keys(snapshot);
+  const body = { Operation: operation, ResponseToSeqNo: request.body!.SeqNo || undefined, PortStates: [] };
+  respondWithList(request, request.topicName === 'portstateget' ? 'portstateset' : 'portstatersp', body, (index) => {
+    if (index >= keys.length) return undefined;
+    const parts = snapshot[keys[index]].split('"');
+    // A port state's RevNum is signed, unlike an event's.
+    return JSON.stringify({ PortKey: registry.keyPrefix + keys[index], State: parts[0], RevNum: +parts[1] | 0, IsDeployed: parts.length > 2 });
+  });
+}

@@ -1,0 +1,27 @@
+/** Things that the board could have but has not been given. */
+import { scanAppDrivers } from '../app/drivers.ts';
+import { createPort, describePort, normaliseThing, withNodeKey } from './describe.ts';
+import { eachPort, registry, type Thing, thingName } from './registry.ts';
+import type { PortSettings } from './settings.ts';
+
+/** Each as JSON, ready to be sent back in a ThingsSet. */
+export function discoverThings(): string[] {
+  const found: string[] = [];
+  const offer = (uid: string, name: string, settings: PortSettings): void => {
+    if (registry.things[thingName(uid)]) return;
+    const config = Object.keys(settings).map((setting) => ({ Name: setting, Value: settings[setting], Description: '' }));
+    const thing = { ThingKey: uid, Name: name, Config: config } as Thing;
+    normaliseThing(thing, uid);
+    describePort(thing.Ports[0], createPort(thing, thing.Ports[0], false));
+    found.push(JSON.stringify(withNodeKey(thing)));
+  };
+  const pins: (string | undefined)[] = [];
+  eachPort((port) => pins.push(port.pin));
+  if (BOARD.led && !pins.includes(BOARD.led)) offer('led', 'Built-in LED', { 'driver': 'digital-out', 'pin': BOARD.led });
+  if (BOARD.button && !pins.includes(BOARD.button)) {
+    const pull = BOARD.buttonActiveLow ? 'up' : 'down';
+    offer('button', 'Built-in button', { 'driver': 'digital-in', 'pin': BOARD.button, 'pull': pull, 'invert': '' + BOARD.buttonActiveLow, 'debounce': '25' });
+  }
+  scanAppDrivers(offer);
+  return found;
+}

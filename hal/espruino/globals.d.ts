@@ -1,0 +1,77 @@
+/** The part of Espruino's API that Thinglet uses. */
+
+declare const BOARD: import('../target.ts').Target;
+
+declare const E: {
+  CRC32(bytes: string): number;
+  toString(...bytes: (string | ArrayBufferLike | Uint8Array)[]): string;
+  toArrayBuffer(bytes: string): ArrayBuffer;
+  on(event: 'time', listener: (milliseconds: number) => void): void;
+  on(event: 'kill', listener: () => void): void;
+  emit(event: 'time', milliseconds: number): void;
+  enableWatchdog(seconds: number): void;
+  kickWatchdog(): void;
+};
+
+declare const process: {
+  memory(collect: boolean): { free: number; total: number };
+  on(event: 'uncaughtException', listener: (error: unknown) => void): void;
+};
+
+declare const global: Record<string, unknown>;
+
+declare function print(...values: unknown[]): void;
+declare function getTime(): number;
+declare function setTimeout<T>(action: (argument: T) => void, delay: number, argument?: T): number;
+declare function setInterval<T>(action: (argument: T) => void, interval: number, argument?: T): number;
+declare function clearTimeout(timer: number): void;
+declare function clearInterval(timer: number): void;
+
+declare function pinMode(pin: string, mode: string): void;
+declare function digitalRead(pin: string): number;
+declare function digitalWrite(pin: string, level: number): void;
+declare function analogRead(pin: string): number;
+declare function analogWrite(pin: string, duty: number, options: { freq: number }): void;
+declare function setWatch(
+  listener: (change: { state: boolean }) => void,
+  pin: string,
+  options: { repeat: boolean; edge: string; debounce: number },
+): number | undefined;
+declare function clearWatch(watch: number): void;
+
+interface EspruinoSocket {
+  /** Espruino's own flag: close at the next idle loop, whatever is still queued. */
+  clsNow: boolean;
+  write(bytes: string): void;
+  end(): void;
+  on(event: 'data', listener: (bytes: string) => void): void;
+  on(event: 'drain' | 'close', listener: () => void): void;
+  on(event: 'error', listener: (error: { message: string }) => void): void;
+  removeAllListeners(): void;
+}
+
+declare function require(name: 'net' | 'tls'): { connect(options: { host: string; port: number }, opened: () => void): EspruinoSocket };
+declare function require(name: 'dgram'): {
+  createSocket(type: 'udp4'): {
+    on(event: 'message', listener: (bytes: string) => void): void;
+    send(bytes: string, port: number, host: string): void;
+    close(): void;
+  };
+};
+declare function require(name: 'Wifi'): {
+  connect(ssid: string, options: { password: string }, done: (failure: unknown) => void): void;
+  setConfig(options: { powersave: string }): void;
+  stopAP(): void;
+  on(event: 'disconnected', listener: () => void): void;
+};
+declare function require(name: 'TelnetServer'): { setOptions(options: { mode: 'off' }): void };
+declare function require(name: 'Storage'): { read(name: string): string | undefined; erase(name: string): void };
+declare function require(name: 'Flash'): {
+  read(length: number, address: number): Uint8Array;
+  write(bytes: string, address: number): void;
+  erasePage(address: number): void;
+};
+
+interface String {
+  replaceAll(search: string, replacement: string): string;
+}

@@ -1,0 +1,54 @@
+import { StorageFile } from '../settings.ts';
+import { readSettings } from './settings.ts';
+
+export function startSystem(onUncaught: (error: unknown) => void, onShutdown: () => void): void {
+  process.on('uncaughtException', onUncaught);
+  E.on('kill', onShutdown);
+  // Espruino feeds it from the idle loop, so it bites when code hangs.
+  if (BOARD.watchdogSeconds) E.enableWatchdog(BOARD.watchdogSeconds);
+  if (BOARD.telnet && !readSettings().telnet) {
+    try {
+      require('TelnetServer').setOptions({ mode: 'off' });
+    } catch {
+      // Some ESP32 builds have no network console.
+    }
+  }
+}
+
+export function feedWatchdog(): void {
+  'inline';
+  return BOARD.watchdogSeconds ? E.kickWatchdog() : undefined;
+}
+
+export function freeBlocks(): number {
+  return process.memory(true).free;
+}
+
+export function totalBlocks(): number {
+  'inline';
+  return process.memory(false).total;
+}
+
+export function log(line: string): void {
+  'inline';
+  print(line);
+}
+
+/** The file's first byte is its format version, which also keeps an empty secret from being an empty file. */
+export function readSecret(): string | undefined {
+  const file = require('Storage').read(StorageFile.Secret);
+  return file && file.substr(1);
+}
+
+/** Erasing marks the file in place. Only writing could start a compaction, and the firmware never writes to Storage. */
+export function forgetSecret(): void {
+  'inline';
+  require('Storage').erase(StorageFile.Secret);
+}
+
+export function runApp(api: () => object): void {
+  const code = require('Storage').read(StorageFile.App);
+  if (!code) return;
+  global.thinglet = api();
+  Function(code)();
+}

@@ -1,0 +1,96 @@
+/** What the firmware needs of a platform. Text that crosses these interfaces holds one byte in each character. */
+
+export type Pull = 'up' | 'down' | 'none';
+export type Edge = 'rising' | 'falling' | 'both';
+/** Handles are never 0. */
+export type Watch = number;
+export type Timer = number;
+
+export interface WatchedInput {
+  pin?: string;
+  pull?: Pull;
+  /** Milliseconds. */
+  debounce?: number;
+}
+
+export interface Gpio {
+  /** The pin's `PinCan` bits, or what occupies it, or undefined if the board has no such pin. */
+  describePin(pin: string): number | string | undefined;
+  makeInput(pin: string, pull: Pull | undefined): void;
+  /** The level is latched before the pin starts to drive, so a relay never sees the other one. */
+  makeOutput(pin: string, level: number): void;
+  makeAnalogInput(pin: string): void;
+  makePwmOutput(pin: string): void;
+  readPin(pin: string): number;
+  writePin(pin: string, level: number): void;
+  /** 0 to 1, or NaN. */
+  readAnalog(pin: string): number;
+  writeDuty(pin: string, duty: number, frequency: number): void;
+  /** Throws if the pin cannot be watched. */
+  watchPin(input: WatchedInput, edge: Edge, listener: (change: { state: boolean }) => void): Watch;
+  unwatchPin(watch: Watch): void;
+}
+
+export interface Clock {
+  /** Milliseconds from any origin. Never stepped. */
+  monotonicTime(): number;
+  /** Whole milliseconds since 1970, or 0 while the clock is not set. */
+  wallTime(): number;
+  /** The listener runs after each step of the wall clock, with the time just before it. */
+  startClock(onStep: (before: number) => void): void;
+  after<T>(delay: number, action: (argument: T) => void, argument?: T): Timer;
+  every<T>(interval: number, action: (argument: T) => void, argument: T): Timer;
+  /** Cancel a timer only while it is pending: handles are reused. */
+  cancel(timer: Timer | undefined): void;
+}
+
+/** NOR flash outside Espruino's Storage. Writes are 4-byte aligned and can only clear bits. */
+export interface Flash {
+  readFlash(address: number, length: number): string;
+  readFlashWords(address: number, count: number): Uint32Array;
+  writeFlash(address: number, bytes: string): void;
+  eraseFlash(address: number, length: number): void;
+}
+
+/** @mangle */
+export interface SocketListeners {
+  opened(): void;
+  received(bytes: string): void;
+  /** Everything written has left. */
+  drained(): void;
+  lost(cause: string): void;
+}
+
+/** One TCP or TLS connection at a time. */
+export interface Socket {
+  /** May throw, or block, instead of calling `lost`. */
+  openSocket(host: string, port: number, tls: boolean, listeners: SocketListeners): void;
+  writeSocket(bytes: string): void;
+  /** No listener runs afterwards. Closing twice is harmless. */
+  closeSocket(flush?: boolean): void;
+}
+
+export interface Network {
+  /** Calls back at once if the network is up. It may never call back. */
+  joinNetwork(done: (failure?: string) => void): void;
+  /** Makes the next `joinNetwork` start afresh. */
+  forgetNetwork(): void;
+}
+
+export interface System {
+  /**
+   * Starts the watchdog and closes the network console, as the board and the settings allow.
+   * `onShutdown` runs before an orderly reset, such as the flasher's.
+   */
+  startSystem(onUncaught: (error: unknown) => void, onShutdown: () => void): void;
+  /** For work that keeps the interpreter from its idle loop for long. */
+  feedWatchdog(): void;
+  freeBlocks(): number;
+  totalBlocks(): number;
+  log(line: string): void;
+  /** Undefined once it has been forgotten. */
+  readSecret(): string | undefined;
+  forgetSecret(): void;
+  /** Runs the user's code, if any was flashed, with `api` as its global `thinglet`. */
+  runApp(api: () => object): void;
+}

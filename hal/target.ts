@@ -1,0 +1,34 @@
+import type { Limits } from './boards/board.ts';
+
+/** A board's description as the firmware sees it: the global `BOARD`, whose members the bundler replaces with constants. */
+export interface Target {
+  version: string;
+  id: string;
+  /** ` NAME:bits` or ` NAME:what occupies it` for each pin, and a final space. */
+  pinTable: string;
+  hasNegatedPins: boolean;
+  /** Empty where there is none. */
+  led: string;
+  button: string;
+  buttonActiveLow: boolean;
+  sharedInterrupts: boolean;
+  pwmChannels: number;
+  historyPorts: number;
+  tls: boolean;
+  telnet: boolean;
+  watchdogSeconds: number;
+  wifi: boolean;
+  /** Empty where the radio has no saving mode. */
+  powerSave: string;
+  /** The same unless the board's heap varies. */
+  large: Limits;
+  small: Limits;
+  eraseBytes: number;
+  /** JSON: `[address, pages, pageBytes]` for each ring. */
+  rings: string;
+  sharedRing: boolean;
+  events: number;
+  hours: number;
+  days: number;
+  saveMinutes: number;
+}
