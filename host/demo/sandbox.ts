@@ -40,17 +40,18 @@ export async function startSandbox(device: Device, { espruino, brokerPort = 0 }:
     started.push(() => controller.close());
     const node = await controller.node(device.settings.nodeKey, { traffic: true });
     const settings = { ...device.settings, host: '127.0.0.1', port: broker.port, tls: false, status: true };
-    const simulator = await startSimulator({ ...device, settings }, { espruino });
+    const simulator = await startSimulator({ ...device, settings }, { espruino: espruino ?? false, powered: false });
     started.push(() => simulator.stop());
 
     const log: string[] = [];
     const remember = (line: string): void => void log.push(line);
     simulator.on('log', remember);
+    await simulator.powerOn();
     await node.waitUntilOnline().catch((error: Error) => {
       throw new UserError([error.message, "The board's console said:", ...log.slice(-10)].join('\n'));
     });
     simulator.off('log', remember);
-    const board = { simulator, title: device.board.id, engine: espruino ? 'on real Espruino' : 'on Node', log };
+    const board = { simulator, title: device.board.id, engine: simulator.engine === 'node' ? 'on Node' : 'on real Espruino', log };
     return { broker, board, controller, node, stop };
   } catch (error) {
     await stop();

@@ -15,11 +15,11 @@ export function register(program: Command): void {
     .addOption(timeoutOption().conflicts('sim'))
     .action(async (file: string, options: ServeOptions & { sim?: boolean; timeout?: number }, command: Command) => {
       if (!options.sim && command.getOptionValueSource('espruino') === 'cli') command.error('error: --espruino needs --sim');
-      const [{ serveDashboard, serveSimulated }, { loadDevice }] = await Promise.all([
-        import('../serve-dashboard.ts'),
-        import('../../device/index.ts'),
-      ]);
-      if (options.sim) return serveSimulated(loadDevice(file, { side: 'board' }), options);
+      if (options.sim) {
+        const [{ serveSimulated }, { loadDevice }] = await Promise.all([import('../serve-simulated.ts'), import('../../device/index.ts')]);
+        return serveSimulated(loadDevice(file, { side: 'board' }), options);
+      }
+      const { serveDashboard } = await import('../serve-dashboard.ts');
       await withNode(file, { ...options, traffic: true }, (node, device, controller) =>
         serveDashboard(device, { controller, node }, options),
       );

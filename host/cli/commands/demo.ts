@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { exitWhenInterrupted } from '../interrupt.ts';
 import { dashboardPortOption, espruinoOption } from '../options.ts';
 import { print } from '../output/text.ts';
 import type { ServeOptions } from '../serve-dashboard.ts';
@@ -8,6 +9,7 @@ async function playOnce(espruino: string | undefined): Promise<void> {
   const { startSandbox } = await import('../../demo/sandbox.ts');
   const { playStory } = await import('../../demo/story.ts');
   const device = loadGreenhouse();
+  exitWhenInterrupted();
   const sandbox = await startSandbox(device, { espruino });
   try {
     let step = 0;
@@ -20,7 +22,7 @@ async function playOnce(espruino: string | undefined): Promise<void> {
 
 async function serve(options: ServeOptions): Promise<void> {
   const { GREENHOUSE_FILE, loadGreenhouse, publishSampleHistory } = await import('../../demo/greenhouse.ts');
-  const { serveSimulated } = await import('../serve-dashboard.ts');
+  const { serveSimulated } = await import('../serve-simulated.ts');
   print(`Device file: ${GREENHOUSE_FILE}`);
   await serveSimulated(loadGreenhouse(), options, async ({ node, board }) => {
     // The soil probe starts at a plausible reading rather than bone dry.
