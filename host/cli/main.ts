@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
+import { BuildError } from '../../build/build-error.ts';
 import { UserError } from '../user-error.ts';
 import { COMMANDS } from './commands/index.ts';
 
@@ -20,7 +21,7 @@ for (const command of COMMANDS) command.register(program);
 try {
   await program.parseAsync();
 } catch (error) {
-  if (!(error instanceof UserError)) throw error;
+  if (!(error instanceof UserError || error instanceof BuildError)) throw error;
   // Exit once the message is out: a failed command may have left a socket or a serial port open.
   process.stderr.write(`${error.message}\n`, () => process.stdout.write('', () => process.exit(1)));
 }

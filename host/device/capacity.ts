@@ -1,5 +1,6 @@
 import type { Board } from '../../hal/boards/index.ts';
 import { Flags, type Thing, ThingsOperation } from '../cloud/messages.ts';
+import { asBoardHoldsIt } from './kinds.ts';
 import { type Place, plural, quote, type Report } from './problems.ts';
 import type { PortPlan, ThingPlan } from './thing-plan.ts';
 
@@ -17,12 +18,20 @@ export function checkCounts(things: ThingPlan[], board: Board, report: Report): 
   within(having('calcAggregates', 'true'), board.historyPorts, 'ports with history', 'Take calcAggregates off some.');
 }
 
-/** A board counts each UTF-16 unit outside ASCII as 5 bytes. */
+/** The largest of the ids that a board gives its ports. */
+const LARGEST_PORT_ID = 2 ** 20 - 1;
+
 function boardBytes(value: unknown): number {
-  return JSON.stringify(value).replace(/[\u0080-\uffff]/g, '.....').length;
+  return JSON.stringify(value, (_, member: unknown) => (typeof member === 'string' ? asBoardHoldsIt(member) : member)).length;
 }
 
-/** The longest that the envelope around `things` can be, with every character outside ASCII escaped. */
+/** In flash a Thing has no NodeKey in its keys and no States, but has its ports' ids. */
+function storedBytes(thing: Thing, { uid, ports }: ThingPlan): number {
+  const Ports = thing.Ports.map((port, index) => ({ ...port, PortKey: `${uid}-${ports[index].uid}`, State: '' }));
+  return boardBytes([Ports.map(() => LARGEST_PORT_ID), { ...thing, ThingKey: uid, Ports }]);
+}
+
+/** The longest that the envelope around `things` can be. */
 function messageBytes(things: Thing[]): number {
   const largest = 2 ** 31 - 1;
   const payload = JSON.stringify({ SeqNo: largest, Operation: ThingsOperation.Overwrite, Status: true, Data: things, RevNum: largest });
@@ -35,10 +44,11 @@ export function checkSizes(plans: ThingPlan[], things: Thing[], board: Board, re
   const shorten = 'Shorten names, descriptions and config';
   const tooLarge = (what: string, bytes: number, limit: number): string =>
     `${what} ${plural(bytes, 'byte')}, and the limit on ${board.title} is ${limit.toLocaleString('en')}`;
-  const sizes = things.map(boardBytes);
+  const sizes = things.map((thing, index) => storedBytes(thing, plans[index]));
   plans.forEach(({ uid, place }, index) => {
-    if (sizes[index] <= limits.thingBytes) return;
-    report.error(place, tooLarge(`Thing ${quote(uid)} takes`, sizes[index], limits.thingBytes), `${shorten}, or split its ports between Things.`);
+    const bytes = Math.max(sizes[index], boardBytes(things[index]));
+    if (bytes <= limits.thingBytes) return;
+    report.error(place, tooLarge(`Thing ${quote(uid)} takes`, bytes, limits.thingBytes), `${shorten}, or split its ports between Things.`);
   });
   const total = sizes.reduce((sum, size) => sum + size, 0);
   const sent = messageBytes(things);

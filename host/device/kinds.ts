@@ -83,6 +83,18 @@ export function byteText(maxBytes: number): Kind<string> {
   };
 }
 
+/** A board holds each UTF-16 unit outside plain ASCII, and each quote, backslash and backtick, as 5 bytes. */
+export function asBoardHoldsIt(value: string): string {
+  return value.replace(/[^ -~]|["\\`]/g, '.....');
+}
+
+/** Free text whose limit is one of the board's. */
+export function boardText(maxBytes: number): Kind<string> {
+  const line = text(Infinity);
+  const tooLong = new Refusal('is too long', `Use at most ${maxBytes} characters. A quote, or one outside ASCII, counts 5.`);
+  return { schema: text(maxBytes).schema, read: (value, warn) => (asBoardHoldsIt(value).length > maxBytes ? tooLong : line.read(value, warn)) };
+}
+
 export function password(maxBytes: number): Kind<string> {
   return { ...byteText(maxBytes), secret: true };
 }

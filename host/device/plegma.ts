@@ -6,8 +6,8 @@ export function toThing(nodeKey: string, thing: ThingPlan): Thing {
   const config = new Map<string, string>();
   for (const port of thing.ports) {
     for (const [name, { value, shared }] of port.settings) {
-      // A plain name applies to every port, so it will not do for a setting that some port's driver lacks.
-      const plain = shared && thing.ports.every((other) => other.settings.has(name));
+      // A plain name applies to every port, so it will not do for a setting that some port lacks, or has emptied.
+      const plain = shared && thing.ports.every((other) => other.settings.get(name)?.value);
       config.set(plain ? name : `${port.uid}.${name}`, value);
     }
   }
@@ -28,7 +28,7 @@ function toPort(nodeKey: string, thingUid: string, port: PortPlan): Port {
     Description: port.description,
     ioDirection: port.direction,
     Type: port.type,
-    State: '',
+    State: port.initial,
     RevNum: 0,
     ConfFlags: PortFlag.None,
   };

@@ -1,4 +1,5 @@
 import { IoDirection, PortType } from '../cloud/messages.ts';
+import { encodeState, type PortValue } from '../cloud/values.ts';
 import type { Entry } from './document.ts';
 import { listOf, quote, suggest } from './problems.ts';
 import { type Fields, Section } from './section.ts';
@@ -11,6 +12,7 @@ import {
   LABEL_FIELDS,
   PORT_TYPES,
   SHARED_FIELDS,
+  VALUE_KINDS,
   VIRTUAL_FIELDS,
 } from './thing-fields.ts';
 import type { PortPlan, Setting } from './thing-plan.ts';
@@ -59,13 +61,14 @@ export class PortReader {
 
     const settings = new Map<string, Setting>();
     const keep = (name: string, value: unknown): void => {
-      if (value !== undefined) settings.set(name, { value: String(value), place: port.placeOf(name), shared: !own.entries.has(name) });
+      if (value !== undefined) settings.set(name, { value: String(value).trim(), place: port.placeOf(name), shared: !own.entries.has(name) });
     };
-    const { type: typeName, ...values } = port.read<Fields>(binding.fields);
+    const { type: typeName, initial, ...values } = port.read<Fields>(binding.fields);
     keep('driver', binding.name);
     for (const [name, value] of Object.entries(values)) keep(name, value);
     for (const entry of binding.open ? port.entries.values() : []) {
-      if (!known.includes(entry.name)) keep(entry.name, port.readFreeEntry(entry, freeText));
+      if (entry.name.includes('.')) port.report.error(entry.place, "a setting's name cannot hold a dot", 'Rename it: the board would ignore it.');
+      else if (!known.includes(entry.name)) keep(entry.name, port.readFreeEntry(entry, freeText));
     }
     keep('calcAggregates', calcAggregates);
 
@@ -73,9 +76,12 @@ export class PortReader {
     if (calcAggregates && type === PortType.String && (typeName || !port.entries.has('type'))) {
       port.report.error(port.placeOf('calcAggregates'), `${port.title} holds text, which has no history`, 'Give it "type: decimal".');
     }
+    const valueKind = VALUE_KINDS[type];
+    const first = initial !== undefined && valueKind ? port.readEntry(port.entries.get('initial')!, valueKind) : initial;
     const { name, description = '' } = own.read(LABEL_FIELDS);
     const title = `${this.thingUid}.${uid}`;
-    return { uid, title, place: own.place, name: name || uid, description, type, direction: binding.direction, active, settings };
+    const state = { active, initial: encodeState((first ?? '') as PortValue) };
+    return { uid, title, place: own.place, name: name || uid, description, type, direction: binding.direction, ...state, settings };
   }
 
   /** Call it after reading the ports. A setting on the Thing must suit at least one of them. */
@@ -111,6 +117,7 @@ export class PortReader {
 /** The remedy for a setting that is spelt right, but is in the wrong place. */
 function explain(name: string, bindings: Binding[]): string | undefined {
   if (name === 'type') return 'Remove it: the driver decides the type.';
+  if (name === 'initial') return 'Only a Thing without a driver takes it. An output has "restore".';
   if (name === 'config' || name === 'ports') return 'Move it up, to the Thing.';
   const owners = DRIVER_NAMES.filter((driver) => Object.hasOwn(DRIVERS[driver].fields, name));
   if (owners.length === 0) return undefined;

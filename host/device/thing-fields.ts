@@ -1,10 +1,20 @@
 import { Range } from '../../firmware/drivers/ranges.ts';
+import { Limit } from '../../hal/boards/index.ts';
 import { IoDirection, PortType } from '../cloud/messages.ts';
-import { choice, flag, type Kind, number, text } from './kinds.ts';
+import { boardText, choice, flag, type Kind, number, text } from './kinds.ts';
 import type { Fields } from './section.ts';
 import { formatTime, time } from './times.ts';
 
 export const PORT_TYPES = { boolean: PortType.Boolean, integer: PortType.Integer, decimal: PortType.Decimal, string: PortType.String };
+
+const LARGEST_VALUE = 1e15 - 1;
+
+/** What `initial` must be, where it is not text. */
+export const VALUE_KINDS: Partial<Record<PortType, Kind<boolean | number>>> = {
+  [PortType.Boolean]: flag,
+  [PortType.Integer]: number(-LARGEST_VALUE, LARGEST_VALUE, 'integer'),
+  [PortType.Decimal]: number(-LARGEST_VALUE, LARGEST_VALUE),
+};
 
 /** The kind of names, and of settings that only an app or the cloud understands. A Thing's size limit comes first. */
 export const freeText = text(1024);
@@ -44,7 +54,7 @@ export const DRIVERS = {
       invert,
       restore,
       pulse: { kind: time(0, Range.PulseMax), description: 'Switch off again after this long.' },
-      interlock: { kind: text(Range.GroupLength), description: 'The name of a group in which at most one output is on.' },
+      interlock: { kind: boardText(Range.GroupLength), description: 'The name of a group in which at most one output is on.' },
     },
   },
   'analog-in': {
@@ -91,6 +101,7 @@ export const VIRTUAL_FIELDS = {
     kind: choice(Object.keys(PORT_TYPES) as (keyof typeof PORT_TYPES)[]),
     description: 'What a Thing without a driver holds. The default is string.',
   },
+  initial: { kind: boardText(Limit.StateLength), description: 'Its value when the Thing is first created.' },
 } satisfies Fields;
 
 const anyTime = { kind: time(0, Range.PulseMax), description: 'A time. The driver gets it in milliseconds.' };

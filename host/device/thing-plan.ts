@@ -20,6 +20,8 @@ export interface PortPlan {
   type: PortType;
   direction: IoDirection;
   active: boolean;
+  /** A virtual port's first State, or empty. */
+  initial: string;
   /** Its Config entries by name, `driver` among them. */
   settings: Map<string, Setting>;
 }

@@ -1,4 +1,4 @@
-import { chmodSync, existsSync, readFileSync, statSync } from 'node:fs';
+import { chmodSync, readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import test from 'tape';
 import { folder, head, root, save, thinglet, withThings } from './support.ts';
@@ -67,6 +67,6 @@ test('build reports true sizes, and keeps passwords private', (t) => {
   save(head(), 'open.yaml');
   t.match(thinglet(['build', 'open.yaml', '--out', 'out']).stdout, /total +[\d,]+ bytes/);
   t.equal(stat('thinglet.cfg').mode & 0o077, 0, 'also over a readable file', { skip });
-  t.notOk(existsSync(join(folder, 'out/thinglet.key')) && read('out/thinglet.key').includes('node-password'), 'the old secret is gone');
+  t.notOk(read('out/thinglet.key').includes('node-password'), 'the old secret is gone');
   t.end();
 });

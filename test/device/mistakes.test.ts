@@ -39,6 +39,8 @@ const THINGS: [board: string, things: string[], ...expected: RegExp[]][] = [
   ['sim', many(2, (n) => `{ driver: digital-out, pin: D${n}, interlock: m, restore: on }`), /^7 error: t1 and t0 would both start on/],
   ['sim', many(2, (n) => `{ driver: digital-out, pin: D${n}, interlock: ${'mM'[n]} }`), /^6 warning: t0 is alone/, /^7 warning: t1 is alone/],
   ['sim', ['a: { calcAggregates: true }'], /^6 error: .*holds text, which has no history/],
+  ['sim', ['a: { type: integer, initial: 1.5 }'], /^6 error: initial "1.5" is not a whole number/],
+  ['sim', ['a: { driver: digital-out, pin: D4, interlock: ööööööö }'], /^6 error: interlock .* is too long/],
   ['sim', ['a: {}', 'a: {}'], /^7 error: "a" is already on line 6/],
   ['sim', ['front door: {}', `${'x'.repeat(33)}: {}`, 'a: { ports: { b-c: {} } }'], /^6 .*cannot be an id/, /^7 .*up to 32/, /^8 .*no dash/],
   ['sim', [`a: { ports: { ${many(9, () => '{}').join(', ')} } }`], /^6 error: .*has 9 ports, and the limit is 8/],

@@ -7,7 +7,6 @@ import { UserError } from '../../user-error.ts';
 
 /** These hold the node's secret and the Wi-Fi password. */
 const PRIVATE_FILES: string[] = [StorageFile.Secret, StorageFile.Settings];
-const OPTIONAL_FILES: string[] = [StorageFile.Secret, StorageFile.App];
 
 export function register(program: Command): void {
   program
@@ -37,8 +36,8 @@ export function register(program: Command): void {
 function writeFiles(folder: string, files: ImageFile[]): void {
   try {
     mkdirSync(folder, { recursive: true });
-    // An earlier build's secret must not stay behind, and a file that is overwritten would keep its old permissions.
-    for (const name of [...OPTIONAL_FILES, ...files.map((file) => file.name)]) rmSync(join(folder, name), { force: true });
+    // An earlier build's app must not stay behind, and a file that is overwritten would keep its old permissions.
+    for (const name of [StorageFile.App, ...files.map((file) => file.name)]) rmSync(join(folder, name), { force: true });
     for (const { name, data } of files) writeFileSync(join(folder, name), data, { flag: 'wx', mode: PRIVATE_FILES.includes(name) ? 0o600 : 0o644 });
   } catch (error) {
     const { code, path } = error as NodeJS.ErrnoException;

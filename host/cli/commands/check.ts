@@ -26,13 +26,14 @@ export function register(program: Command): void {
 /** Only a build shows whether the app compiles, suits Espruino and fits the board. */
 async function appProblems(device: Device): Promise<Problem[]> {
   if (!device.app) return [];
-  const { buildFirmware } = await import('../../../build/index.ts');
+  const { BuildError, buildFirmware } = await import('../../../build/index.ts');
   try {
     await buildFirmware(device);
     return [];
   } catch (error) {
-    const message = `the app cannot be built: ${(error as Error).message.trim().replace(/\s*\n\s*/g, ' | ')}`;
-    return [{ severity: 'error', message, remedy: 'Correct the app. docs/apps.md says what it may use.' }];
+    if (!(error instanceof BuildError)) throw error;
+    const remedy = 'Correct the app. docs/apps.md says what it may use.';
+    return error.message.split('\n').map((fault) => ({ severity: 'error', message: `the app cannot be built: ${fault}`, remedy }));
   }
 }
 
