@@ -15,7 +15,6 @@ export async function serveDashboard(
   device: Device,
   parts: Pick<DashboardOptions, 'controller' | 'node' | 'board'>,
   options: ServeOptions,
-  onReady?: () => void,
 ): Promise<void> {
   const dashboard = await startDashboard({
     ...parts,
@@ -24,7 +23,6 @@ export async function serveDashboard(
     port: options.port,
   });
   const stopped = interrupted();
-  onReady?.();
   print(`Dashboard: ${dashboard.url}`);
   print('Ctrl-C stops it.');
   if (options.open) openBrowser(dashboard.url);

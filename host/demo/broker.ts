@@ -16,9 +16,25 @@ export interface Broker {
   stop(): Promise<void>;
 }
 
+interface AedesInternals {
+  counter: number;
+  mq: { emit(packet: { brokerCounter: number }, done: () => void): void };
+}
+
+/**
+ * aedes numbers messages as they arrive, and drops as a duplicate any that is delivered after a higher number. A retained message
+ * waits for the store, so one sent straight after it overtakes it, and subscribers never get it. Numbering at delivery prevents that.
+ */
+function numberAtDelivery(aedes: Aedes): void {
+  const internals = aedes as unknown as AedesInternals;
+  const emit = internals.mq.emit.bind(internals.mq);
+  internals.mq.emit = (packet, done) => emit(Object.assign(packet, { brokerCounter: ++internals.counter }), done);
+}
+
 /** An MQTT broker on the loopback interface. It keeps retained messages in memory only. */
 export async function startBroker({ port = 0, users }: BrokerOptions = {}): Promise<Broker> {
   const aedes = await Aedes.createBroker();
+  numberAtDelivery(aedes);
   if (users) {
     aedes.authenticate = (_client, username = '', password, done) =>
       done(null, Object.hasOwn(users, username) && users[username] === String(password ?? ''));

@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import { exitWhenInterrupted } from '../interrupt.ts';
 import { dashboardPortOption, espruinoOption } from '../options.ts';
 import { print } from '../output/text.ts';
 import type { ServeOptions } from '../serve-dashboard.ts';
@@ -9,7 +8,6 @@ async function playOnce(espruino: string | undefined): Promise<void> {
   const { startSandbox } = await import('../../demo/sandbox.ts');
   const { playStory } = await import('../../demo/story.ts');
   const device = loadGreenhouse();
-  exitWhenInterrupted();
   const sandbox = await startSandbox(device, { espruino });
   try {
     let step = 0;
