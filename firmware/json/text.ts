@@ -42,7 +42,7 @@ export function foldRawJson(bytes: string): string {
 
 /** Folds UTF-8 text that is not JSON. */
 export function foldText(bytes: string): string {
-  return bytes.replace(/[^ !#-[\]-_a-~]+/g, foldUtf8);
+  return bytes.replace(/[^ !#-\[\]-_a-~]+/g, foldUtf8);
 }
 
 /** Never throws: what is not ASCII becomes a question mark. */

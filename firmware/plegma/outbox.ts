@@ -1,5 +1,5 @@
 /** Answers: they wait their turn, and go out in an envelope. */
-import { noteRefusal } from '../health.ts';
+import { noteFault, noteRefusal } from '../health.ts';
 import type { JsonObject } from '../json/reader.ts';
 import { unfoldJson } from '../json/text.ts';
 import { canPublish, publish, publishInPieces } from '../mqtt/writer.ts';
@@ -29,9 +29,10 @@ export function serveRequests(): void {
     const message = waiting.shift()!;
     try {
       serve(message);
-    } finally {
-      releaseMessage(message);
+    } catch (error) {
+      noteFault(error);
     }
+    releaseMessage(message);
   }
 }
 
