@@ -6,7 +6,7 @@ import { checkDialect, ESPRUINO_ESBUILD_OPTIONS } from './dialect/index.ts';
 import { PACKAGE_ROOT } from './package-root.ts';
 import { tokenise } from './tokens.ts';
 
-async function bundle(file: string): Promise<string> {
+async function bundle(file: string, minify: boolean): Promise<string> {
   try {
     const result = await build({
       ...ESPRUINO_ESBUILD_OPTIONS,
@@ -14,6 +14,7 @@ async function bundle(file: string): Promise<string> {
       // The firmware runs the file as a function's body, which keeps its names to itself.
       format: 'cjs',
       alias: { 'thinglet/app': join(PACKAGE_ROOT, 'firmware', 'app', 'api.ts') },
+      minify,
       charset: 'utf8',
       write: false,
       logLevel: 'silent',
@@ -27,9 +28,11 @@ async function bundle(file: string): Promise<string> {
 }
 
 export async function buildApp(file: string): Promise<Buffer> {
-  const code = await bundle(file);
+  const code = await bundle(file, true);
   if (/\bmodule\.exports=/.test(code)) throw new BuildError(`${file}: an app's own file cannot export anything: move the exports to a file that it imports`);
-  const faults = checkDialect(code, ['thinglet']);
+  // The first check quotes the user's own names. The second covers what minifying adds.
+  let faults = checkDialect(await bundle(file, false), ['thinglet']);
+  if (!faults.length) faults = checkDialect(code, ['thinglet']);
   if (faults.length) throw new BuildError(faults.map((fault) => `${file}: ${fault}`).join('\n'));
   // Storage holds no empty file.
   return tokenise(code.trim() || ';', 'utf8');

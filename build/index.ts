@@ -1,13 +1,12 @@
 /** Builds the Storage files for one device. */
 import crc from 'crc-32';
-import type { Board } from '../hal/boards/index.ts';
 import { type Settings, StorageFile } from '../hal/settings.ts';
 import { buildApp } from './app.ts';
 import { BuildError } from './build-error.ts';
+import { codeFileFor } from './cache.ts';
 import type { BuildInput, FirmwareImage, ImageFile } from './firmware-image.ts';
 import { VERSION } from './package-root.ts';
 import { CODE_GLOBAL } from './passes/page.ts';
-import { buildRuntime, type Runtime } from './runtime.ts';
 
 export { BuildError };
 
@@ -15,14 +14,6 @@ const SECRET_FORMAT = '1';
 /** Espruino's header for each file, and the page that it keeps for itself. */
 const FILE_OVERHEAD = 36;
 const STORAGE_OVERHEAD = 1024;
-
-const runtimes = new Map<string, Promise<Runtime>>();
-
-function runtimeFor(board: Board): Promise<Runtime> {
-  const key = JSON.stringify(board);
-  if (!runtimes.has(key)) runtimes.set(key, buildRuntime(board));
-  return runtimes.get(key)!;
-}
 
 function hexOf(character: string): string {
   return character.charCodeAt(0).toString(16).padStart(4, '0');
@@ -47,7 +38,7 @@ export function bootFile(files: ImageFile[], startAt: number): ImageFile {
 }
 
 export async function buildFirmware(input: BuildInput): Promise<FirmwareImage> {
-  const runtime = await runtimeFor(input.board);
+  const runtime = await codeFileFor(input.board);
   const files: ImageFile[] = [
     { name: StorageFile.Code, data: runtime.data },
     { name: StorageFile.Settings, data: settingsFile(input.settings) },

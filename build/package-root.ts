@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -10,3 +10,11 @@ function findRoot(directory: string): string {
 export const PACKAGE_ROOT = findRoot(dirname(fileURLToPath(import.meta.url)));
 
 export const VERSION: string = JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8')).version;
+
+/** All the TypeScript in these folders of the package, as one text. */
+export function readSources(folders: string[]): string {
+  const files = folders.flatMap((folder) =>
+    readdirSync(join(PACKAGE_ROOT, folder), { recursive: true, encoding: 'utf8' }).map((file) => join(PACKAGE_ROOT, folder, file)),
+  );
+  return files.filter((file) => file.endsWith('.ts')).sort().map((file) => readFileSync(file, 'utf8')).join('\n');
+}

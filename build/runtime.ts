@@ -1,12 +1,11 @@
 /** From the firmware's TypeScript to the code file for one board. */
-import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, type Plugin } from 'esbuild';
 import { minify } from 'terser';
 import type { Board } from '../hal/boards/index.ts';
 import { BuildError } from './build-error.ts';
 import { checkDialect, ESPRUINO_ESBUILD_OPTIONS } from './dialect/index.ts';
-import { PACKAGE_ROOT, VERSION } from './package-root.ts';
+import { PACKAGE_ROOT, readSources, VERSION } from './package-root.ts';
 import { flattenObjects, inlineConstants } from './passes/flatten.ts';
 import { inlineCalls } from './passes/inline.ts';
 import { type PagedCode, pageFunctions } from './passes/page.ts';
@@ -28,11 +27,7 @@ export interface RuntimeOptions {
 
 /** The members of interfaces whose comment says `@mangle`. They get short names everywhere, except where they are written in quotes. */
 function mangledMembers(): string[] {
-  const files = ['firmware', 'hal'].flatMap((folder) =>
-    readdirSync(join(PACKAGE_ROOT, folder), { recursive: true, encoding: 'utf8' }).map((file) => join(PACKAGE_ROOT, folder, file)),
-  );
-  const text = files.filter((file) => file.endsWith('.ts')).map((file) => readFileSync(file, 'utf8')).join('\n');
-  const bodies = [...text.matchAll(/@mangle \*\/\s+(?:export )?interface \w+ \{(.*?)^\}/gms)].map((match) => match[1]);
+  const bodies = [...readSources(['firmware', 'hal']).matchAll(/@mangle \*\/\s+(?:export )?interface \w+ \{(.*?)^\}/gms)].map((match) => match[1]);
   return [...bodies.join('\n').matchAll(/^ {2}(\w+)\??[:(]/gm)].map((match) => match[1]);
 }
 
