@@ -115,6 +115,17 @@ onBothEngines('clsNow and a lost network close a socket', async (t, espruino) =>
   await count('open', 3);
 });
 
+onBothEngines('no edge or answer is garbled while a socket keeps the interpreter busy', async (t, espruino) => {
+  const code = `${client(await server(t, () => {}))};edges=0;setWatch(function(){edges++},"D4",true)`;
+  const { sim } = await bareBoard(t, code, { espruino });
+  const counts = [];
+  for (let round = 0; round < 40; round++) {
+    for (let edge = 1; edge <= 50; edge++) sim.setPin('D4', edge % 2);
+    counts.push(await sim.evaluate('edges'));
+  }
+  t.deepEqual(counts, counts.map((_, round) => 50 * (round + 1)));
+});
+
 onBothEngines('E.reboot starts the board again', async (t, espruino) => {
   const { sim, log } = await bareBoard(t, 'print("boot")', { espruino });
   const rebooted = once(sim, 'reboot');
@@ -144,8 +155,8 @@ test('the stand-ins leave the heap to the firmware', async (t) => {
   if (!ESPRUINO) return t.pass('ESPRUINO is not set', { skip: true });
   const { sim } = await bareBoard(t, 'digitalRead("D1");digitalWrite("D2",1)', { espruino: ESPRUINO });
   const { blocks = Infinity } = await sim.stats();
-  // About 50 of them are the interpreter's own, and blocks are largest on the 64-bit build.
-  t.ok(blocks <= 180, `a board with nothing else uses ${blocks} blocks`);
+  // About 50 of them are the interpreter's own, and as many again are built-ins that the firmware uses too.
+  t.ok(blocks <= 175, `a board with nothing else uses ${blocks} blocks`);
 });
 
 test('a command that is no Espruino is named in the error', async (t) => {

@@ -45,7 +45,8 @@ onBothEngines('the language is Espruino\'s', async (t, espruino) => {
 });
 
 test('strings on Node hold bytes, as on the boards', async (t) => {
-  const { sim, log } = await bareBoard(t, 'print("é€".length, "é€")', { espruino: false });
+  const { sim, log } = await bareBoard(t, '', { espruino: false });
+  await sim.evaluate('print("é€".length, "é€")');
   t.deepEqual(log, ['5 é€']);
   t.equal(await sim.evaluate(`${parse('"\\u20AC"')}.charCodeAt(0)`), 0xac);
   t.equal(await sim.evaluate('"\\u20AC".charCodeAt(0)'), 0xac);

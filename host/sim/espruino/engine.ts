@@ -82,8 +82,8 @@ export class EspruinoSimulator extends Hardware implements Simulator {
     if (!this.interpreter) await this.gone;
     if (this.interpreter || !this.wanted || this.stopped) return;
     await this.spawn();
-    // The console is read only once the boot file has run.
-    await this.evaluate('0').catch((error: unknown) => {
+    // The bell is heard only once the boot file has run. By then Espruino has added two globals that no board has.
+    await this.evaluate('delete global.quit;delete global.interrupt').catch((error: unknown) => {
       if (!(error instanceof PowerLost)) throw error;
     });
   }
@@ -150,7 +150,7 @@ export class EspruinoSimulator extends Hardware implements Simulator {
         if (name !== 'ready') return peripherals.answer(name, parameters);
         ready = true;
         clearTimeout(deadline);
-        interpreter.unlinkPipe();
+        interpreter.unlinkPipes();
         resolve();
         return this.networkUp ? '0' : networkSwitch(socketModule, false);
       };

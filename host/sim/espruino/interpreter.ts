@@ -2,15 +2,18 @@ import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
 import { closeSync, constants, openSync, rmSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { commandWords } from './command.ts';
-import { ANSWER_PIPE, frameAnswer } from './stand-ins.ts';
+import { ANSWER_PIPE, BELL_PIPE, frameAnswer } from './stand-ins.ts';
 
 /**
  * Espruino outlives its parent and ignores SIGTERM. So a shell waits beside it on descriptor 3,
  * and kills their process group when that closes, however this process ends.
  */
 const GUARDED = '(read _ <&3; kill -KILL 0) >/dev/null 2>&1 & exec "$@" 3<&-';
-/** The interpreter holds a whole line in its heap before running it. */
-const LINE_BYTES = 240;
+/** The interpreter holds a whole batch in its heap while running it. */
+const BATCH_BYTES = 120;
+/** An error in a batch ends the loop that fetches them, so the bell rings again when nothing happens. */
+const RING_AGAIN_MILLISECONDS = 2000;
+const PIPES = [ANSWER_PIPE, BELL_PIPE];
 const KEPT_ERROR_BYTES = 2000;
 
 export interface InterpreterListener {
@@ -27,27 +30,30 @@ export class Interpreter {
   /** Resolves with how it ended, once all its output has been read. */
   readonly ended: Promise<string>;
   private readonly child: ChildProcess;
-  private readonly pipeFile: string;
-  private readonly pipe: number;
+  private readonly answers: number;
+  private readonly bell: number;
+  private readonly batches: { code: string; alone: boolean }[] = [];
+  private ringing?: NodeJS.Timeout;
   private output = '';
   /** Set between the line that announces a socket's data and the marker that ends it. */
   private expectedData?: { newConnection: boolean };
-  private line = '';
   private exited = false;
 
-  constructor(command: string, directory: string, private readonly marker: string, private readonly listener: InterpreterListener) {
-    this.pipeFile = join(directory, ANSWER_PIPE);
-    this.unlinkPipe();
-    execFileSync('mkfifo', [ANSWER_PIPE], { cwd: directory });
+  constructor(
+    command: string,
+    private readonly directory: string,
+    private readonly marker: string,
+    private readonly listener: InterpreterListener,
+  ) {
+    this.unlinkPipes();
+    execFileSync('mkfifo', PIPES, { cwd: directory });
     // Open for reading too, so that neither side waits for the other.
-    this.pipe = openSync(this.pipeFile, constants.O_RDWR);
+    [this.answers, this.bell] = PIPES.map((name) => openSync(join(directory, name), constants.O_RDWR));
     this.child = spawn('/bin/sh', ['-c', GUARDED, 'sh', ...commandWords(command)], { cwd: directory, detached: true, stdio: Array(4).fill('pipe') });
 
     let errors = '';
     this.child.stderr?.on('data', (data: Buffer) => (errors = (errors + data.toString()).slice(-KEPT_ERROR_BYTES)));
     this.child.stdout?.on('data', (data: Buffer) => this.receive(data));
-    // Its end is reported by `ended`.
-    this.child.stdin?.on('error', () => {});
     this.child.on('exit', () => {
       this.exited = true;
       this.child.stdio[3]?.destroy();
@@ -55,34 +61,37 @@ export class Interpreter {
     this.ended = new Promise((resolve) => {
       this.child.on('error', (error) => (errors += error.message));
       this.child.on('close', (code, signal) => {
-        closeSync(this.pipe);
-        this.unlinkPipe();
+        this.exited = true;
+        clearInterval(this.ringing);
+        closeSync(this.answers);
+        closeSync(this.bell);
+        this.unlinkPipes();
         resolve([signal ?? `exit code ${code}`, errors.trim().split('\n').at(-1)].filter(Boolean).join(', '));
       });
     });
   }
 
-  /** Once both ends are open the name is not needed, and a copy of the directory would hang on it. */
-  unlinkPipe(): void {
-    rmSync(this.pipeFile, { force: true });
+  /** Once both ends are open the names are not needed, and a copy of the directory would hang on them. */
+  unlinkPipes(): void {
+    for (const name of PIPES) rmSync(join(this.directory, name), { force: true });
   }
 
-  /** Statements of one tick share a line, so that no timer runs between them. */
+  /** Statements that wait together run with no timer between them. */
   send(statement: string): void {
-    if (this.line.length + statement.length > LINE_BYTES) this.flush();
-    if (!this.line) queueMicrotask(() => this.flush());
-    this.line += `${statement};`;
+    const last = this.batches.at(-1);
+    if (last && !last.alone && last.code.length + statement.length < BATCH_BYTES) last.code += `;${statement}`;
+    else this.batches.push({ code: statement, alone: false });
+    this.ring();
   }
 
-  /** Gives a statement a line of its own. */
+  /** Gives a statement a turn of the idle loop to itself. */
   sendAlone(statement: string): void {
-    this.flush();
-    this.line = statement;
-    this.flush();
+    this.batches.push({ code: statement, alone: true });
+    this.ring();
   }
 
   answer(code: string): void {
-    writeSync(this.pipe, frameAnswer(code));
+    writeSync(this.answers, frameAnswer(code));
   }
 
   kill(): Promise<string> {
@@ -90,9 +99,24 @@ export class Interpreter {
     return this.ended;
   }
 
-  private flush(): void {
-    if (this.line) this.child.stdin?.write(`${this.line}\n`);
-    this.line = '';
+  private ring(): void {
+    if (this.ringing || this.exited) return;
+    writeSync(this.bell, '!');
+    this.ringing = setInterval(() => writeSync(this.bell, '!'), RING_AGAIN_MILLISECONDS);
+  }
+
+  /** The batch's last value tells the interpreter whether to ask again at once. */
+  private handOverBatch(): void {
+    const batch = this.batches.shift();
+    const more = this.batches.length > 0 && !batch?.alone && !this.batches[0].alone;
+    if (more) {
+      this.ringing?.refresh();
+    } else {
+      clearInterval(this.ringing);
+      this.ringing = undefined;
+      if (this.batches.length > 0) this.ring();
+    }
+    this.answer(`${batch?.code ?? 0};${more}`);
   }
 
   private receive(data: Buffer): void {
@@ -113,6 +137,7 @@ export class Interpreter {
       if (told === undefined) continue;
       const [name, ...words] = told.split(' ');
       if (name === 'sent') this.expectedData = { newConnection: words[0] === '1' };
+      else if (name === 'ask' && words[0] === '[]') this.handOverBatch();
       else this.listener.told(name, words.join(' '));
     }
   }

@@ -1,6 +1,9 @@
 // The code that the real engine sends to Espruino. The Linux build has no pins, so stand-ins pass each call to the
 // host as a console line, and read any answer from a named pipe. Their code stays in Storage, and they take
 // their parameters from `arguments` where they can, since each named one costs a block.
+//
+// Nothing is typed into the console: the Linux build fills its input buffer from a thread without a lock, and now and
+// then garbles a line. The host rings with a single byte on Serial1, and the interpreter then asks what it should run.
 
 export interface StandInOptions {
   /** Starts each line meant for the host. It is random, so no text that the firmware prints can pass for such a line. */
@@ -9,8 +12,9 @@ export interface StandInOptions {
   countTraffic: boolean;
 }
 
-/** The named pipe, in the interpreter's working directory. */
+/** Named pipes in the interpreter's working directory. */
 export const ANSWER_PIPE = 'answers';
+export const BELL_PIPE = 'bell';
 const ANSWER_LENGTH_DIGITS = 5;
 
 /** An answer is its length and then code, which the stand-in evaluates. */
@@ -18,7 +22,7 @@ export function frameAnswer(code: string): string {
   return String(code.length).padStart(ANSWER_LENGTH_DIGITS) + code;
 }
 
-/** A string literal of the UTF-8 bytes of `text`, in plain ASCII: the console acts on control characters. */
+/** A string literal of the UTF-8 bytes of `text`, in plain ASCII, which every build reads alike. */
 export function literal(text: string): string {
   const escape = (byte: string): string => `\\x${byte.charCodeAt(0).toString(16).padStart(2, '0')}`;
   return `"${Buffer.from(text).toString('latin1').replace(/[^ !#-[\]-~]/g, escape)}"`;
@@ -26,15 +30,22 @@ export function literal(text: string): string {
 
 export function standIns({ marker, oneWire, countTraffic }: StandInOptions): string {
   const tell = (name: string, ...values: string[]): string => `print("${marker}${name}",${values.join()})`;
-  const ask = (name: string, ...values: string[]): string => `SIM.ask(["${name}",${values.join()}])`;
-  const forward = (name: string): string => `global.${name}=function(){return SIM.ask(["${name}"].concat(arguments))}`;
+  const ask = (name: string, ...values: string[]): string => `eval(SIM.ask(["${name}",${values.join()}]))`;
+  const forward = (name: string): string => `global.${name}=function(){return eval(SIM.ask(["${name}"].concat(arguments)))}`;
   const busMethod = (name: string, value = 'arguments[0]'): string => `${name}:function(){return ${ask('oneWire', 'this.pin', `"${name}"`, value)}}`;
 
   return [
     'echo(0)',
     `global.SIM={pipe:E.openFile("${ANSWER_PIPE}","r"),w:[]}`,
-    `SIM.ask=function(){print("${marker}ask",JSON.stringify(arguments[0]));return eval(SIM.pipe.read(SIM.pipe.read(${ANSWER_LENGTH_DIGITS})))}`,
-    // One failing callback must not swallow the edges that follow it on the same line.
+    `SIM.ask=function(){print("${marker}ask",JSON.stringify(arguments[0]));return SIM.pipe.read(SIM.pipe.read(${ANSWER_LENGTH_DIGITS}))}`,
+    `Serial1.setup(9600,{path:"${BELL_PIPE}"})`,
+    // What setting up left behind would take 50 blocks from the firmware.
+    'SIM.pipe.read=SIM.pipe.read',
+    'delete SIM.pipe.__proto__;delete global.File;delete global["\\xff"].FSopen',
+    'delete global.Serial;global.Serial1={}',
+    // The listener is a string, so that it runs in the global scope.
+    'Serial1["#ondata"]="while(eval(SIM.ask([])));"',
+    // One failing callback must not swallow the edges that follow it in the same batch.
     'SIM.e=function(){var a=arguments,w=SIM.w[a[0]],t=w&&w.last;if(w){w.last=a[2];if(!w.recur)clearWatch(a[0]);' +
       'try{w.cb({state:!!a[1],lastTime:t,time:a[2],pin:w.pin})}catch(e){setTimeout(function(e){throw e},0,e)}}}',
     `SIM.s=function(){${tell('result', 'arguments[0]', '"["+process.memory().usage+","+Object.keys(global["\\xff"].timers).length+"]"')}}`,
@@ -71,7 +82,7 @@ export function evaluation(marker: string, id: number, code: string): string {
   return `try{print("${marker}result",${id},JSON.stringify(eval(${literal(code)})))}catch(e){print("${marker}failed",${id},JSON.stringify(""+e))}`;
 }
 
-/** Calls the listeners at once. `E.emit` would queue them behind the edges that follow on the same line. */
+/** Calls the listeners at once. `E.emit` would queue them behind the edges that follow in the same batch. */
 export function clockStep(offset: number): string {
   return `[].concat(E["#ontime"]||[]).forEach(function(f){f(Date.now()+${Math.round(offset)})})`;
 }

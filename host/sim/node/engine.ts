@@ -108,12 +108,14 @@ export class NodeSimulator extends Hardware implements Simulator {
 
   async evaluate(code: string): Promise<unknown> {
     const { cpu, realm } = this.running();
+    // Bytes above 127 would be taken for tokens.
+    const ascii = code.replace(/[^\0-\x7f]+/g, (text) => encodeURIComponent(text).replaceAll('%', '\\x'));
     let result: string | undefined;
     let failure: string | undefined;
     cpu.serveInterrupts();
     cpu.run(() => {
       try {
-        result = stringifyJson(realm.run(Buffer.from(code).toString('latin1')));
+        result = stringifyJson(realm.run(ascii));
       } catch (error) {
         failure = String(error);
       }
