@@ -9,6 +9,9 @@ const NAME_LENGTH = 63;
 /** The lexer takes a slash after any operator or keyword for the start of a regex, even if the keyword names a property. */
 const STARTS_A_REGEX = /(\+\+|--|\bthis|\.(case|class|const|default|delete|do|for|function|if|in|let|new|of|return|static|var))\s*\/[\s(]*$/;
 
+/** A board keeps only the low byte of an escape. Characters that stand as themselves reach it as UTF-8. */
+const WIDE_ESCAPE = /(?<!\\)(\\\\)*\\u(?!00)/;
+
 const UNSUPPORTED_NODES: Partial<Record<AnyNode['type'], Problem>> = {
   ArrayPattern: ['destructuring', 'read each element by its index'],
   ObjectPattern: ['destructuring', 'read each property by its name'],
@@ -45,8 +48,8 @@ function problemOf(node: AnyNode): Problem | undefined {
       return node.cases.slice(0, -1).some((clause) => !clause.test) ? ['a case after default', 'put default last'] : undefined;
     case 'Literal':
       if (node.bigint !== undefined) return ['a BigInt', 'use a number'];
-      if (typeof node.value === 'string' && (/[\u0100-\uffff]/.test(node.value) || /(?<!\\)(\\\\)*\\u\{/.test(node.raw ?? ''))) {
-        return ['a string with a character above U+00FF or a \\u{} escape', 'strings on a board are bytes, so write \\x escapes'];
+      if (typeof node.value === 'string' && WIDE_ESCAPE.test(node.raw ?? '')) {
+        return ['a \\u{} escape, or one above \\u00ff', 'strings on a board are bytes, so use String.fromCharCode with those of UTF-8'];
       }
       return undefined;
     default:

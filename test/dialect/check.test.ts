@@ -35,7 +35,8 @@ test('limits that only a board shows', (t) => {
   t.deepEqual(checkDialect(`/${'a'.repeat(24)}|${'[bc]+'.repeat(24)}/`), []);
   t.match(checkDialect(`/${'a'.repeat(25)}/`)[0], /more than 24 atoms/);
   t.match(checkDialect(`/(${'a'.repeat(23)})/`)[0], /more than 24 atoms/, 'brackets count');
-  t.match(checkDialect('print("€")')[0], /above U\+00FF/);
+  t.match(checkDialect('print("\\u20ac")')[0], /above \\u00ff/);
+  t.deepEqual(checkDialect('print("€\\u00e9")'), []);
   t.end();
 });
 

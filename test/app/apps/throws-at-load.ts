@@ -1,0 +1,1 @@
+throw new Error('app fault at load');
