@@ -9,6 +9,8 @@ export interface BrokerLogin {
   url: string;
   username?: string;
   password?: string;
+  /** Names a session that the broker keeps, with the events that come while this controller is away. */
+  session?: string;
 }
 
 interface LinkEvents {
@@ -37,6 +39,12 @@ function addressOf(url: string): string {
   return `${parsed.protocol}//${parsed.host}`;
 }
 
+/** Without a dash it is never a NodeKey, whose node the broker would throw off. Every broker must accept 23 characters. */
+function clientIdOf(session = randomBytes(7).toString('hex')): string {
+  if (!/^\w{1,14}$/.test(session)) throw new CloudError('invalid', 'A session name has 1 to 14 letters, digits or underscores.');
+  return `thinglet_${session}`;
+}
+
 /** One MQTT connection that reconnects by itself, on which nothing waits for ever and nothing is sent late. */
 export class BrokerLink extends EventEmitter<LinkEvents> {
   readonly address: string;
@@ -53,8 +61,8 @@ export class BrokerLink extends EventEmitter<LinkEvents> {
     this.address = addressOf(login.url);
     this.failure = new CloudError('unreachable', `Not yet connected to the broker at ${this.address}.`);
     this.client = mqtt.connect(login.url, {
-      // Never a NodeKey: the broker would throw the node off. 23 characters is what every broker must accept.
-      clientId: `thinglet${randomBytes(8).toString('hex').slice(1)}`,
+      clientId: clientIdOf(login.session),
+      clean: login.session === undefined,
       username: login.username || undefined,
       password: login.password || undefined,
       protocolVersion: 4,

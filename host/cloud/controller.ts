@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { BrokerLink, type BrokerLogin } from './broker-link.ts';
 import type { NodeOptions } from './channel.ts';
+import { EarlyEvents } from './early-events.ts';
 import { CloudError } from './errors.ts';
 import { topicFromNode, topicToNode } from './messages.ts';
 import { RemoteNode } from './remote-node.ts';
@@ -35,9 +36,12 @@ export class Controller extends EventEmitter<ControllerEvents> {
   private constructor(
     private readonly link: BrokerLink,
     private readonly timeout: number,
+    private readonly early: EarlyEvents | undefined,
   ) {
     super();
-    link.on('message', (topic, text, retained) => this.route(topic, text, retained));
+    link.on('message', (topic, text, retained) => {
+      if (retained || !early?.hold(topic, text)) this.route(topic, text, retained);
+    });
     link.on('up', () => void this.resubscribe());
     link.on('down', (error) => {
       for (const { node } of this.attachments.values()) node.linkLost(error);
@@ -51,7 +55,7 @@ export class Controller extends EventEmitter<ControllerEvents> {
     const timeout = options.timeout ?? DEFAULT_TIMEOUT;
     const link = new BrokerLink(options, timeout);
     const failure = await new Promise<CloudError | void>((resolve) => link.once('up', resolve).once('down', resolve));
-    if (!failure) return new Controller(link, timeout);
+    if (!failure) return new Controller(link, timeout, options.session === undefined ? undefined : new EarlyEvents());
     await link.close();
     throw failure;
   }
@@ -89,6 +93,10 @@ export class Controller extends EventEmitter<ControllerEvents> {
       for (const prefix of prefixes) this.routes.delete(prefix);
       throw error;
     });
+    const topic = topicFromNode(nodeKey, 'porteventmsg');
+    // After the caller's turn, so that it can listen first.
+    const release = (): void => void setImmediate(() => this.early?.release(topic).forEach((text) => this.route(topic, text, false)));
+    subscribed.then(release, () => {});
     this.attachments.set(nodeKey, { node, subscribed });
     return { node, subscribed };
   }

@@ -11,7 +11,7 @@ const LABELS = new Map([
   ['firmware', 'Firmware'],
   ['board', 'Board'],
   ['uptime', 'Uptime'],
-  ['freeMemory', 'Free memory'],
+  ['freeMemory', 'Free blocks'],
   ['reconnects', 'Reconnects'],
   ['dropped', 'Dropped'],
   ['refused', 'Refused'],
@@ -25,7 +25,6 @@ export function describeHealth(info: Record<string, string>): [label: string, va
   return Object.entries(info).map(([name, value]) => {
     const isCount = /^\d+(\.\d+)?$/.test(value);
     if (isCount && name === 'uptime') value = formatDuration(Number(value));
-    if (isCount && name === 'freeMemory') value += ' blocks';
     if (name === 'safeMode') value = /^(true|1)$/i.test(value) ? 'yes' : /^(false|0|)$/i.test(value) ? 'no' : value;
     return [LABELS.get(name) ?? name, value];
   });

@@ -85,7 +85,16 @@ export class BoardMonitor {
       return { name, mode, value, applied: this.applied.get(name) };
     });
     const { watches = 0, timers = 0 } = this.stats ?? {};
-    const board: BoardView = { title, engine, ...this.state, pins, ...simulator.traffic(), watches, timers };
+    const board: BoardView = {
+      title,
+      engine,
+      isOnNode: simulator.engine === 'node',
+      ...this.state,
+      pins,
+      ...simulator.traffic(),
+      watches,
+      timers,
+    };
     if (JSON.stringify(board) !== JSON.stringify(this.store.view.board)) this.store.update({ board });
   }
 }

@@ -76,6 +76,8 @@ export async function startDashboard({ controller, node, name, pins, board, port
     if (asset) return void response.writeHead(200, { 'Content-Type': asset.type }).end(asset.body);
     if (!isAction) {
       if (store.pageCount >= MAX_PAGES) throw new HttpError(503, `At most ${MAX_PAGES} pages may be open.`);
+      if (store.view.node.status === 'online' && Date.now() - store.view.node.healthTime > HEALTH_MILLISECONDS)
+        void monitor.refreshHealth();
       return store.follow(response);
     }
     const result = await actions[action as keyof Actions](await readJsonBody(request));

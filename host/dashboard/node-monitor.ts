@@ -44,6 +44,7 @@ export class NodeMonitor {
   async refresh(): Promise<void> {
     this.thingsAreStale = false;
     await this.showingFailure(async () => {
+      const activeBefore = this.node.activePortKeys;
       const { info, things, states, notes } = await readSnapshot(this.node);
       const active = new Set(this.node.activePortKeys);
       const ports = things
@@ -51,6 +52,8 @@ export class NodeMonitor {
         .map(({ PortKey, State }) => ({ key: PortKey, state: State, active: active.has(PortKey) }));
       this.store.update({ things, ports });
       this.updatePorts(states ?? []);
+      // The node answered before it had this set.
+      if (this.node.activePortKeys && this.node.activePortKeys !== activeBefore) this.showActive(this.node.activePortKeys);
       const canScan = (info.Capabilities & Capability.Scan) !== 0;
       this.updateNode({
         name: info.Name,

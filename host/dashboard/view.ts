@@ -37,6 +37,8 @@ export interface PinInfo {
 export interface BoardView {
   title: string;
   engine: string;
+  /** Then the heap is not Espruino's, and its figures mean nothing. */
+  isOnNode: boolean;
   powered: boolean;
   networked: boolean;
   pins: PinInfo[];

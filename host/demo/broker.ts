@@ -16,25 +16,20 @@ export interface Broker {
   stop(): Promise<void>;
 }
 
-interface AedesInternals {
-  counter: number;
-  mq: { emit(packet: { brokerCounter: number }, done: () => void): void };
-}
-
 /**
  * aedes numbers messages as they arrive, and drops as a duplicate any that is delivered after a higher number. A retained message
- * waits for the store, so one sent straight after it overtakes it, and subscribers never get it. Numbering at delivery prevents that.
+ * waits for the store, so one sent straight after it overtakes it, and subscribers never get it. The store is in memory, so giving
+ * each message its own turn of the event loop keeps them in order.
  */
-function numberAtDelivery(aedes: Aedes): void {
-  const internals = aedes as unknown as AedesInternals;
-  const emit = internals.mq.emit.bind(internals.mq);
-  internals.mq.emit = (packet, done) => emit(Object.assign(packet, { brokerCounter: ++internals.counter }), done);
+function publishInTurn(aedes: Aedes): void {
+  const publish = aedes.publish.bind(aedes);
+  aedes.publish = (...parameters) => void setImmediate(() => publish(...parameters));
 }
 
 /** An MQTT broker on the loopback interface. It keeps retained messages in memory only. */
 export async function startBroker({ port = 0, users }: BrokerOptions = {}): Promise<Broker> {
   const aedes = await Aedes.createBroker();
-  numberAtDelivery(aedes);
+  publishInTurn(aedes);
   if (users) {
     aedes.authenticate = (_client, username = '', password, done) =>
       done(null, Object.hasOwn(users, username) && users[username] === String(password ?? ''));

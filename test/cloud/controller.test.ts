@@ -148,6 +148,27 @@ test('after a broker restart the controller carries on, and a failed command is 
   t.deepEqual(topics, [topicToNode(NODE_KEY, 'pingreq')]);
 });
 
+test('a named session gets the events that came while its controller was away, in order', async (t) => {
+  const { url } = await brokerFor(t);
+  const fake = await attach(t, url, new FakeNode());
+  const send = (RevNum: number) => fake.send('porteventmsg', { PortEvents: [{ PortKey: 'user-7-door-0', State: 'x', RevNum }] });
+  const first = await connect({ url, session: 'logger' });
+  await first.node(NODE_KEY);
+  await first.close();
+  await send(1);
+  await send(2);
+
+  const second = await connect({ url, session: 'logger' });
+  t.teardown(() => second.close());
+  await send(3);
+  const revisions: number[] = [];
+  (await second.node(NODE_KEY)).on('event', (event) => revisions.push(event.RevNum));
+  await send(4);
+  await until(() => revisions.includes(4));
+  t.deepEqual(revisions, [1, 2, 3, 4]);
+  t.equal((await failure(connect({ url, session: 'a-1' }))).code, 'invalid', 'its client id cannot be a NodeKey');
+});
+
 test('many nodes share a connection, also with keys that hold slashes or begin alike', async (t) => {
   const broker = await brokerFor(t);
   const controller = await controllerFor(t, broker.url);

@@ -15,7 +15,7 @@ browserTest('the page works a simulated board', async (t) => {
   await page.getByRole('slider', { name: 'Grow lamp' }).focus();
   for (let step = 0; step < 12; step++) await page.keyboard.press('ArrowRight');
   await shows(t, page, reading('lamp'), '12');
-  t.equal(simulator.pins().D19.value, 0.12);
+  t.equal(simulator.pins().D19.value.toFixed(9), '0.120000000');
 
   t.comment('inputs');
   await button('Hold D4').click();

@@ -21,5 +21,5 @@ test('a retained message is not lost when another follows it in the same read', 
   await until(() => topics.includes('a/plain'));
   writer.write(publish('a/last'));
   await until(() => topics.includes('a/last'));
-  t.deepEqual(topics.sort(), ['a/last', 'a/plain', 'a/retained']);
+  t.deepEqual(topics, ['a/retained', 'a/plain', 'a/last']);
 });

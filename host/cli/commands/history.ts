@@ -1,6 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { CloudError } from '../../cloud/errors.ts';
 import type { RemoteNode } from '../../cloud/index.ts';
-import { listPorts, usualCalculation } from '../../cloud/ports.ts';
+import { isSwitchedOn, listPorts, usualCalculation } from '../../cloud/ports.ts';
+import { isThinglet } from '../../cloud/remote-node.ts';
 import { type Calculation, CALCULATIONS, type Series, SERIES_MILLISECONDS } from '../../cloud/series.ts';
 import { findPort } from '../../cloud/set-port.ts';
 import { formatNumber } from '../../cloud/values.ts';
@@ -38,6 +40,9 @@ function parseTime(text: string): string {
 
 async function showHistory(node: RemoteNode, name: string, options: HistoryOptions): Promise<void> {
   const entry = findPort(listPorts(node.key, await node.things()), name);
+  if (isThinglet(await node.knownInfo()) && !isSwitchedOn(entry, 'calcAggregates')) {
+    throw new CloudError('invalid', `${entry.label} keeps no history. Give it \`calcAggregates: true\` and run \`thinglet apply\`.`);
+  }
   const { series, start, end, calc = usualCalculation(entry) } = options;
   const window = start ? { start, end } : { last: options.last ?? USUAL_WINDOW[series] };
   const values = await node.tr50.aggregate({ thingKey: entry.thingUid, key: entry.portUid, calc, series, ...window });

@@ -5,10 +5,13 @@ import { useNow, useTask } from './hooks.ts';
 import { Figures, Panel, Problem } from './parts.tsx';
 import { call } from './server.ts';
 
-export function HealthPanel({ node, isOnline }: { node: NodeView; isOnline: boolean }): JSX.Element {
+export function HealthPanel({ node, isOnline, hasHeap }: { node: NodeView; isOnline: boolean; hasHeap: boolean }): JSX.Element {
   const task = useTask();
   const age = Math.max(0, useNow(1000) - node.healthTime) / 1000;
-  const figures = describeHealth(node.health);
+  const health = { ...node.health };
+  if (isOnline && /^\d+$/.test(health.uptime)) health.uptime = String(Number(health.uptime) + Math.floor(age));
+  if (!hasHeap && health.freeMemory) health.freeMemory = '–';
+  const figures = describeHealth(health);
   const tools = (
     <>
       {node.healthTime > 0 && <span class="detail">read {formatDuration(age)} ago</span>}

@@ -56,7 +56,7 @@ function App(): JSX.Element {
         </div>
         <div class="column">
           {board && <BoardPanel board={board} ports={ports} />}
-          <HealthPanel node={node} isOnline={isOnline} />
+          <HealthPanel node={node} isOnline={isOnline} hasHeap={!board?.isOnNode} />
         </div>
         <TrafficPanel nodeKey={node.key} traffic={view.traffic} />
       </main>
