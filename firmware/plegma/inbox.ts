@@ -8,7 +8,7 @@ import { endStaging, type Staging } from '../things/staging.ts';
 import { envelope, Flags, isEnvelopeWhole, scanEnvelope, startEnvelope } from './envelope.ts';
 import { actAtOnce, Kind, kindOf, listNameOf, takeElement } from './handlers.ts';
 import { queueRequest } from './outbox.ts';
-import { incomingPrefix, matchResponse } from './session.ts';
+import { incomingPrefix, isAwaited } from './session.ts';
 import type { PortUpdate } from './states.ts';
 
 /** @mangle */
@@ -109,8 +109,7 @@ function finishMessage(message: Message): void {
   message.reader = undefined;
   const listName = listNameOf(message.kind);
   if (listName && !Array.isArray(message.body[listName] ?? [])) throw listName + ' is not a list';
-  if (envelope.envelopeFlags === Flags.Response) matchResponse(message.kind === Kind.PortStates ? envelope.syncId : -1);
-  actAtOnce(message);
+  if (envelope.envelopeFlags !== Flags.Response || isAwaited(message.kind === Kind.PortStates ? envelope.syncId : NaN)) actAtOnce(message);
 }
 
 export function abandonMessage(): void {

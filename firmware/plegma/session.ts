@@ -54,17 +54,20 @@ export function describeSession(): Session {
 
 export function onConnected(): void {
   health.connections++;
-  if (readSettings().status) publish(outgoingTopic('status'), 'online', PublishFlag.Retain);
   node.lastSyncId = (node.lastSyncId % 0x7fffffff) + 1;
   node.answerDeadline = monotonicTime() + ANSWER_MS;
   sendMessage('portstatereq', Flags.Request, node.lastSyncId, { Operation: PortStateOperation.All, PortKeys: null });
+  // Last, because the aedes broker loses a retained message when another follows it in the same read.
+  if (readSettings().status) publish(outgoingTopic('status'), 'online', PublishFlag.Retain);
   sendEvents();
 }
 
-/** Throws unless a response with this SyncId is awaited. */
-export function matchResponse(syncId: number): void {
-  if (syncId !== node.lastSyncId || monotonicTime() > node.answerDeadline) throw 'response ' + syncId + ' is not awaited';
+/** Throws if the node never asked. Only the first answer in time counts: several controllers may each give one. */
+export function isAwaited(syncId: number): boolean {
+  if (syncId !== node.lastSyncId) throw 'a response to no request';
+  const awaited = monotonicTime() <= node.answerDeadline;
   node.answerDeadline = 0;
+  return awaited;
 }
 
 export function onWritable(): void {

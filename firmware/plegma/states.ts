@@ -5,7 +5,7 @@ import { counterOf } from '../json/number.ts';
 import { isObject } from '../json/reader.ts';
 import { quote } from '../json/text.ts';
 import { enforce, maxPorts, needBlocks } from '../limits.ts';
-import { activeSet, EMPTY_SET, hasKey, setActiveSet } from '../things/gate.ts';
+import { activeSet, EMPTY_SET, hasKey, setActiveSet, withoutKey } from '../things/gate.ts';
 import { Driver, type Port, type Value } from '../things/port.ts';
 import { eachPort, findPort, localKeyOf, portOf, registry } from '../things/registry.ts';
 import { Budget, requestSave, writePortRecord } from '../things/saving.ts';
@@ -93,7 +93,7 @@ export function applyStates(message: Message): void {
       port.current = update.newValue;
       requestSave(port, Budget.Values);
     }
-    if (update.deployed === false) active = active.replace(',' + port.localKey + ',', ',');
+    if (update.deployed === false) active = withoutKey(active, port.localKey);
     if (update.deployed === true && !hasKey(active, port.localKey)) active += port.localKey + ',';
   });
   setActiveSet(active);

@@ -15,7 +15,13 @@ const DISABLED = 'D';
 
 export function hasKey(set: KeySet, key: string): boolean {
   'inline';
-  return set.includes(',' + key + ',');
+  // Espruino's includes, indexOf and replace also match when the text ends part way through what is sought.
+  return set.lastIndexOf(',' + key + ',') >= 0;
+}
+
+export function withoutKey(set: KeySet, key: string): KeySet {
+  'inline';
+  return set.split(',' + key + ',').join(',');
 }
 
 /** A letter that says whether the node is disabled, and the active set. */
