@@ -44,11 +44,6 @@ function App(): JSX.Element {
           {isLive ? STATUS_NAMES[node.status] : 'Stopped'}
         </span>
       </header>
-      {warning && (
-        <p class="warning" role="alert">
-          {warning}
-        </p>
-      )}
       <main>
         <div class="column">
           <ThingsPanel view={view} ports={ports} isOnline={isOnline} />
@@ -60,6 +55,11 @@ function App(): JSX.Element {
         </div>
         <TrafficPanel nodeKey={node.key} traffic={view.traffic} />
       </main>
+      {warning && (
+        <p class="warning" role="alert">
+          {warning}
+        </p>
+      )}
     </>
   );
 }

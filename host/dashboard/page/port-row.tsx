@@ -57,7 +57,7 @@ function Value({ port, isStale }: { port: LivePort; isStale: boolean }): JSX.Ele
   return (
     <span class={`value ${isStale ? 'stale' : ''}`} title={isStale ? 'The last value that was read' : undefined}>
       {typeof value === 'boolean' && <i class={`lamp ${value ? 'lit' : ''}`} />}
-      <span class="reading">{text || '–'}</span>
+      <span class={text.length > 12 ? 'reading long' : 'reading'}>{text || '–'}</span>
       {unit && text && <span class="unit">{unit}</span>}
     </span>
   );
