@@ -4,7 +4,7 @@
  * header last. That one write makes it the newest page and the oldest the spare, so a cut at any point loses nothing.
  */
 import { crc32, eraseFlash, feedWatchdog, packWords, readFlash, readFlashWords, writeFlash } from '../../hal/index.ts';
-import { giveUpRoom, isLive, onMoved, pageMark } from './owners.ts';
+import { giveWay, isLive, onMoved, pageMarks } from './owners.ts';
 
 export const enum RecordKind {
   State = 1,
@@ -13,13 +13,16 @@ export const enum RecordKind {
   Day = 4,
 }
 
-const enum Format {
-  /** "Thl" and the format's version. */
+export const enum Format {
+  /** "Thl" and the version. It covers everything in a page, so a change to any record needs a new one. */
   Magic = 0x016c6854,
-  PageHeaderBytes = 16,
+  PageHeaderBytes = 20,
   RecordHeaderBytes = 8,
   Blank = 0xffffffff,
 }
+
+/** Espruino copies what it writes onto the stack, which is small. */
+const PIECE_BYTES = 256;
 
 /** @mangle */
 export interface Ring {
@@ -33,9 +36,12 @@ export interface Ring {
 }
 
 /** Returns something true to stop. It also sees torn records, which `readRecord` rejects. */
-export type Visitor = (address: number, kind: RecordKind, tag: number) => unknown;
+export type Visitor = (address: number, kind: RecordKind, tag: number, size: number) => unknown;
 
 const rings: Ring[] = [];
+
+/** Flash that a later firmware has written is neither read nor changed, so that going back to that firmware loses nothing. */
+let hasLaterFormat = false;
 
 export function ringOf(kind: RecordKind): Ring {
   'inline';
@@ -46,12 +52,16 @@ export function openRings(): void {
   JSON.parse(BOARD.rings).forEach((layout: number[]) => {
     const ring: Ring = { base: layout[0], pages: layout[1], pageBytes: layout[2], sequence: 0, head: 0 };
     for (let page = 0; page < ring.pages; page++) {
-      const words = readFlashWords(pageAddress(ring, page), 3);
-      const whole = readFlash(pageAddress(ring, page), Format.PageHeaderBytes) === pageHeader(words[1], words[2]);
-      if (whole && words[1] > ring.sequence && words[1] % ring.pages === page) ring.sequence = words[1];
+      const words = readFlashWords(pageAddress(ring, page), 4);
+      if (words[0] << 8 !== Format.Magic << 8 || readFlash(pageAddress(ring, page), Format.PageHeaderBytes) !== pageHeader(words)) continue;
+      if (words[0] > Format.Magic) hasLaterFormat = true;
+      if (words[1] > ring.sequence && words[1] % ring.pages === page) ring.sequence = words[1];
     }
-    if (ring.sequence) ring.head = visitPage(ring, ring.sequence);
     rings.push(ring);
+  });
+  rings.forEach((ring) => {
+    if (hasLaterFormat) ring.sequence = 0;
+    if (ring.sequence) ring.head = visitPage(ring, ring.sequence);
   });
 }
 
@@ -59,14 +69,15 @@ function pageAddress(ring: Ring, sequence: number): number {
   return ring.base + (sequence % ring.pages) * ring.pageBytes;
 }
 
-function pageHeader(sequence: number, mark: number): string {
-  const words = packWords([Format.Magic, sequence, mark]);
-  return words + packWords([crc32(words)]);
+function pageHeader(words: ArrayLike<number>): string {
+  const bytes = packWords(words);
+  return bytes + packWords([crc32(bytes)]);
 }
 
-/** What `pageMark` gave when the newest page was begun. */
-export function newestMark(ring: Ring): number {
-  return ring.sequence && readFlashWords(pageAddress(ring, ring.sequence), 3)[2];
+/** What `pageMarks` gave when the newest page was begun. */
+export function newestMarks(ring: Ring): Uint32Array {
+  'inline';
+  return readFlashWords(pageAddress(ring, ring.sequence) + 8, 2);
 }
 
 /** From the first word of a record's header. */
@@ -89,10 +100,10 @@ export function visitPage(ring: Ring, sequence: number, visit?: Visitor, from?: 
   while (address + Format.RecordHeaderBytes <= end) {
     const words = readFlashWords(address, 2);
     if (words[0] === Format.Blank) break;
-    const next = address + recordBytes(words[0]);
-    if (next > end) return end;
-    if (visit && visit(address, words[0] & 15, words[1])) return 0;
-    address = next;
+    const size = recordBytes(words[0]);
+    if (address + size > end) return end;
+    if (visit && visit(address, words[0] & 15, words[1], size)) return 0;
+    address += size;
   }
   return address;
 }
@@ -130,48 +141,56 @@ function roomLeft(ring: Ring): number {
 /** Returns the record's address once it has been read back. The body is 1 to 4,095 bytes long. */
 export function appendRecord(kind: RecordKind, tag: number, body: string): number {
   const ring = ringOf(kind);
-  const size = recordBytes(body.length << 4);
-  if (roomLeft(ring) < size) makeRoom(ring, size);
-  const address = ring.head;
-  ring.head += size;
-  writeFlash(address, recordHeader(kind, tag, body) + body + '\xff\xff\xff'.substr(0, -body.length & 3));
-  if (readRecord(address) === undefined) {
-    // What was written there cannot be stepped over reliably.
-    ring.head += roomLeft(ring);
-    throw 'flash write failed';
-  }
-  return address;
-}
-
-function makeRoom(ring: Ring, size: number): void {
-  for (let turns = 1; ; turns++) {
-    turnPage(ring);
-    const room = roomLeft(ring);
-    // Settling for a nearly full page would wear the flash out, with an erase for every few records.
-    if (room >= size + ring.pageBytes / 8) return;
-    if (turns >= ring.pages - 1 && !giveUpRoom(ring)) {
-      if (room >= size) return;
-      if (turns > 2 * ring.pages) throw 'flash is full';
+  const record = recordHeader(kind, tag, body) + body + '\xff\xff\xff'.substr(0, -body.length & 3);
+  for (let tries = 0; ; tries++) {
+    if (roomLeft(ring) < record.length) makeRoom(ring, record.length);
+    try {
+      writeChecked(ring.head, record);
+      ring.head += record.length;
+      return ring.head - record.length;
+    } catch (error) {
+      // A cut can leave bits behind in what looks like free room. Nothing after them could be found again, so the page is given up.
+      ring.head += roomLeft(ring);
+      if (tries) throw error;
     }
   }
 }
 
-function turnPage(ring: Ring): void {
+function writeChecked(address: number, bytes: string): void {
+  for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
+    const piece = bytes.substr(at, PIECE_BYTES);
+    writeFlash(address + at, piece);
+    if (readFlash(address + at, piece.length) !== piece) throw 'flash write failed';
+  }
+}
+
+function makeRoom(ring: Ring, size: number): void {
+  if (hasLaterFormat) throw 'flash holds a later format';
+  for (let turns = 1; turns < 2 * ring.pages; turns++) {
+    turnPage(ring, size);
+    // Settling for a nearly full page would cost an erase for every few records, so that waits until all have been tried.
+    if (roomLeft(ring) >= size + (turns < ring.pages - 1 ? ring.pageBytes / 8 : 0)) return;
+  }
+  throw 'flash is full';
+}
+
+function turnPage(ring: Ring, wanted: number): void {
   const sequence = ring.sequence + 1;
   const page = pageAddress(ring, sequence);
   const oldest = sequence - ring.pages + 1;
   let head = page + Format.PageHeaderBytes;
   eraseFlash(page, ring.pageBytes);
   if (oldest > 0) {
-    visitPage(ring, oldest, (address, kind, tag) => {
+    giveWay(ring, oldest, wanted);
+    visitPage(ring, oldest, (address, kind, tag, size) => {
       if (!isLive(address, kind, tag)) return;
-      const size = recordBytes(readFlashWords(address, 1)[0]);
-      for (let at = 0; at < size; at += 256) writeFlash(head + at, readFlash(address + at, Math.min(256, size - at)));
-      onMoved(head, kind, tag);
+      for (let at = 0; at < size; at += PIECE_BYTES) writeChecked(head + at, readFlash(address + at, Math.min(PIECE_BYTES, size - at)));
       head += size;
     });
   }
-  writeFlash(page, pageHeader(sequence, pageMark()));
+  writeChecked(page, pageHeader([Format.Magic, sequence].concat(pageMarks())));
   ring.sequence = sequence;
   ring.head = head;
+  // Only now: had a write failed, the originals would still be the ones that count.
+  visitPage(ring, sequence, onMoved);
 }

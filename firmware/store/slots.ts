@@ -35,10 +35,14 @@ export function setSlotAddress(slot: number, address: number): void {
   directory[slot] = (address - ringOf(RecordKind.State).base) / 4;
 }
 
-export function openSlots(): void {
-  visitRing(ringOf(RecordKind.State), (address, kind, slot) => {
-    if (kind === RecordKind.State && slot < directory.length && readRecord(address)) setSlotAddress(slot, address);
+/** Outputs wait for this at boot, so only each slot's last record is checked, unless one of those is torn. */
+export function openSlots(checkAll?: boolean): void {
+  const ring = ringOf(RecordKind.State);
+  directory.fill(0);
+  visitRing(ring, (address, kind, slot) => {
+    if (kind === RecordKind.State && slot < directory.length && (!checkAll || readRecord(address))) directory[slot] = (address - ring.base) / 4;
   });
+  for (let slot = 0; !checkAll && slot < directory.length; slot++) if (directory[slot] && !readSlot(slot)) return openSlots(true);
 }
 
 export function readSlot(slot: number): string | undefined {
@@ -58,6 +62,12 @@ export function releaseSlots(used: Uint8Array): void {
 export function newSlotMarks(): Uint8Array {
   'inline';
   return new Uint8Array(directory.length);
+}
+
+/** The checksum of the slot's record. It tells that record from an older one, which takes its place if it is damaged. */
+export function slotChecksum(slot: number): number {
+  'inline';
+  return readFlashWords(slotAddress(slot), 1)[0] >>> 16;
 }
 
 export function slotBytes(slot: number): number {

@@ -48,6 +48,7 @@ export interface FlashRing {
   pageBytes: number;
 }
 
+/** `rings`, like `limits.ports`, is part of the stored format: a board in the field would not find its data after a change. */
 export interface FlashLayout {
   eraseBytes: number;
   /** Rated erases a page. */
@@ -60,8 +61,6 @@ export interface FlashLayout {
   events: number;
   hours: number;
   days: number;
-  /** Only with a shared ring: events kept while any port has `calcAggregates`. */
-  eventsBesideHistory?: number;
   /** The longest that a changed value or an open bucket waits to be saved. */
   saveMinutes: number;
 }

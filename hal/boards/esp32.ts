@@ -34,7 +34,7 @@ export const esp32: Board = {
     storage: { address: 0x320000, bytes: 896 * 1024 },
     // The large area that Flash.getFree() lists, at 0x360000, lies inside Storage. These rings end
     // where Storage begins: in the spare `flash` partition and the end of the unused OTA slot.
-    rings: ringsFrom(0x2c0000, [[12, 8192], [14, 4096], [38, 4096], [20, 4096]]),
+    rings: ringsFrom(0x2c0000, [[6, 16384], [14, 4096], [38, 4096], [20, 4096]]),
     events: 1000,
     hours: 8 * 264,
     days: 8 * 128,

@@ -30,7 +30,7 @@ export const espruinoWifi: Board = {
   telnet: false,
   watchdogSeconds: 25,
   wifi: {},
-  limits: { ...LARGE_LIMITS, things: 20, ports: 24, thingBytes: 2400, storedBytes: 6144 },
+  limits: { ...LARGE_LIMITS, things: 16, ports: 16, thingBytes: 2400, storedBytes: 4096 },
   flash: {
     eraseBytes: 16384,
     eraseCycles: 10000,
@@ -38,7 +38,6 @@ export const espruinoWifi: Board = {
     // Three pages are all there is outside Storage, so everything shares one ring of 32 kB.
     rings: ringsFrom(0x08004000, [[3, 16384]]),
     events: 1000,
-    eventsBesideHistory: 100,
     hours: 2 * 168,
     days: 2 * 90,
     saveMinutes: 15,

@@ -22,14 +22,14 @@ export const sim: Board = {
   tls: true,
   telnet: false,
   watchdogSeconds: 0,
-  limits: LARGE_LIMITS,
+  limits: { ...LARGE_LIMITS, storedBytes: 21504 },
   smallHeapLimits: SMALL_LIMITS,
   flash: {
     eraseBytes: 1024,
     eraseCycles: 100000,
     // Espruino claims all 256 kB for Storage, but stops looking for files at the first blank page.
     storage: { address: FLASH_START, bytes: STORAGE_BYTES },
-    rings: ringsFrom(FLASH_START + STORAGE_BYTES + 2048, [[9, 8192], [24, 2048], [27, 2048], [16, 2048]]),
+    rings: ringsFrom(FLASH_START + STORAGE_BYTES + 2048, [[6, 14336], [20, 2048], [25, 2048], [16, 2048]]),
     events: 1000,
     hours: 4 * 176,
     days: 4 * 96,

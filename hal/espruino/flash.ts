@@ -1,8 +1,5 @@
 import { feedWatchdog } from './system.ts';
 
-/** Espruino copies what it writes onto the stack, which is small. */
-const WRITE_BYTES = 256;
-
 export function readFlash(address: number, length: number): string {
   return E.toString(require('Flash').read(length, address));
 }
@@ -12,8 +9,10 @@ export function readFlashWords(address: number, count: number): Uint32Array {
   return new Uint32Array(require('Flash').read(count * 4, address).buffer);
 }
 
+/** Espruino copies `bytes` onto the stack, so they must be few. */
 export function writeFlash(address: number, bytes: string): void {
-  for (let at = 0; at < bytes.length; at += WRITE_BYTES) require('Flash').write(bytes.substr(at, WRITE_BYTES), address + at);
+  'inline';
+  require('Flash').write(bytes, address);
 }
 
 export function eraseFlash(address: number, length: number): void {
