@@ -123,7 +123,8 @@ export class Pins {
       if (this.pwmChannels.size >= this.board.pwmChannels) return this.listener.warn('ERROR: no PWM channel available anymore');
       this.pwmChannels.add(pin);
     }
-    pin.latch = negated(pin, Math.min(Math.max(duty || 0, 0), 1));
+    // No timer is this fine, and without rounding 1 - 0.7 would be reported with all its error.
+    pin.latch = Number(negated(pin, Math.min(Math.max(duty || 0, 0), 1)).toFixed(9));
     pin.frequency = frequency || undefined;
     this.enter(pin, 'pwm');
   }

@@ -1,6 +1,6 @@
 // MQTT's framing, however the network cuts it up.
 import mqtt from 'mqtt-packet';
-import { envelope, portEvent, TO_NODE } from '../support/peer.ts';
+import { envelope, portEvent, requestOfSize, TO_NODE } from '../support/peer.ts';
 import { Random } from '../support/random.ts';
 import { scenario } from '../support/scenario.ts';
 import { analog, output, padded, thing, thingKey } from '../support/things.ts';
@@ -52,7 +52,7 @@ scenario('a stream of commands means the same under random splits', async (t, { 
 scenario('remaining lengths of 127, 128, 16,383 and 16,384 are read', async (t, { broker, peer }) => {
   const topic = `${TO_NODE}pingreq`;
   for (const length of [127, 128, 16_383, 16_384]) {
-    const text = ping(length).padEnd(length - 2 - topic.length);
+    const text = requestOfSize({ Data: length }, length, length - 2 - topic.length);
     const packet = broker.encodePublish(topic, text, { qos: 0 });
     t.equal(packet.length, length + (length < 128 ? 2 : length < 16_384 ? 3 : 4));
     broker.write(packet);

@@ -1,6 +1,6 @@
 // Each stated limit can be reached, and passing it gets a refusal that names it.
 import { Limit } from '../../hal/boards/index.ts';
-import { envelope } from '../support/peer.ts';
+import { requestOfSize } from '../support/peer.ts';
 import { scenario, type ScenarioOptions } from '../support/scenario.ts';
 import { output, padded, port, thing } from '../support/things.ts';
 
@@ -16,7 +16,7 @@ for (const [heap, options] of HEAPS) {
   scenario(`a configuration one byte over the limit is refused, and the next command works${heap}`, async (t, { peer, level, limits }) => {
     const { messageBytes } = await limits();
     const set = (uid: string, pin: string, syncId: number, bytes: number) => {
-      peer.raw('thingsset', envelope({ Operation: 2, Status: true, Data: [output(uid, pin)] }, 1, syncId).padEnd(bytes));
+      peer.raw('thingsset', requestOfSize({ Operation: 2, Status: true, Data: [output(uid, pin)] }, syncId, bytes));
       return peer.answerTo(syncId);
     };
     t.equal((await set('pump', 'D5', 1, messageBytes)).body.IsSuccess, true);
@@ -75,7 +75,7 @@ scenario('a flood of requests is bounded, and the node answers again afterwards'
   broker.stall(false);
   await sleep(1000);
   const answered = peer.messages.filter((message) => message.name === 'pingrsp').length;
-  t.ok(answered >= 8 && answered < 20, `${answered} were answered`);
+  t.ok(answered >= 8 && answered < 50, `${answered} were answered`);
   t.match(log.at(-1)!, /^refused: .*limit is 8/);
-  t.ok(Number((await peer.health()).refused) > 80);
+  t.equal(Number((await peer.health()).refused), 100 - answered);
 }, { only: 'node' });

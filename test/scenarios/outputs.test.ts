@@ -93,7 +93,7 @@ scenario('pwm-out: duty, frequency and invert', async (t, { peer, sim }) => {
   t.deepEqual([sim.pins().D5.value, sim.pins().D6.value], [0, 1]);
   await peer.command('fan', 0.3);
   await peer.command('led', '0.25');
-  t.deepEqual([sim.pins().D5.frequency, sim.pins().D5.value.toFixed(9)], [25_000, '0.300000000']);
+  t.deepEqual([sim.pins().D5.frequency, sim.pins().D5.value], [25_000, 0.3]);
   t.deepEqual(sim.pins().D6, { mode: 'pwm', value: 0.75, frequency: 1000 });
   t.deepEqual([await peer.reported('led', 1), (await peer.state('fan')).State], [['0.25'], '0.3']);
   for (const state of ['1.0', '1e0', '0.0']) {

@@ -28,6 +28,11 @@ export function envelope(payload: object | string, Flags = 0, SyncId = 0) {
   return JSON.stringify({ Flags, SyncId, Payload: typeof payload === 'string' ? payload : JSON.stringify(payload) });
 }
 
+/** A request whose payload is padded with spaces until the envelope has `bytes` characters. */
+export function requestOfSize(payload: object, syncId: number, bytes: number) {
+  return envelope(JSON.stringify(payload) + ' '.repeat(bytes - envelope(payload, 1, syncId).length), 1, syncId);
+}
+
 export function portEvent(name: string, State: unknown, RevNum = 0) {
   return { PortKey: keyOf(name), State, RevNum, Timestamp: 0 };
 }

@@ -52,6 +52,10 @@ export class Boot {
     installSystem(this);
   }
 
+  get online(): boolean {
+    return this.machine.networkUp && (this.wifi?.joined ?? true);
+  }
+
   /** What the board's own clock shows at a time of the world. */
   boardTime(worldTime: number): number {
     return worldTime + this.clockOffset;

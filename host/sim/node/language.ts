@@ -44,9 +44,19 @@ function removeWhatEspruinoLacks({ global }: Realm): void {
   for (const name of Object.getOwnPropertyNames(global)) if (!names.has(name)) Reflect.deleteProperty(global, name);
 }
 
+/** Espruino also finds a needle whose start ends the text, unless the needle is longer than the whole text. */
+function search(text: string, needle: string, from: unknown): number {
+  const start = Math.min(Math.max(Number(from) || 0, 0), text.length - needle.length + 1);
+  if (needle.length > text.length || start >= text.length) return -1;
+  const whole = text.indexOf(needle, start);
+  if (whole >= 0) return whole;
+  for (let at = text.length - needle.length + 1; at < text.length; at++) if (needle.startsWith(text.slice(at))) return at;
+  return -1;
+}
+
 function installStrings(realm: Realm): void {
   const { global } = realm;
-  const { split } = global.String.prototype;
+  const { replace, split } = global.String.prototype;
   realm.provide(global.String.prototype, {
     // Bytes above 127 are not letters or spaces.
     toLowerCase(this: string) {
@@ -58,11 +68,29 @@ function installStrings(realm: Realm): void {
     trim(this: string) {
       return String(this).replace(/^[\t-\r ]+|[\t-\r ]+$/g, '');
     },
+    indexOf(this: string, needle: unknown, from?: number) {
+      return search(String(this), toText(needle), from);
+    },
+    includes(this: string, needle: unknown, from?: number) {
+      return search(String(this), toText(needle), from) >= 0;
+    },
+    // `$&` means nothing in the replacement of a plain string.
+    replace(this: string, pattern: unknown, replacement: unknown) {
+      if (typeof pattern !== 'string') return Reflect.apply(replace, this, [pattern, replacement]) as string;
+      const text = String(this);
+      const at = search(text, pattern, 0);
+      return at < 0 ? text : text.slice(0, at) + toText(replacement) + text.slice(at + pattern.length);
+    },
     // There is no second parameter.
     split(this: string, separator: string) {
       return Reflect.apply(split, this, [separator]) as string[];
     },
   });
+  // Reading before a string's start is an error, where reading past its end is not.
+  const get = realm.native(() => {
+    throw new Error('Field or method "-1" does not already exist, and can\'t create it on String');
+  });
+  Object.defineProperty(global.String.prototype, -1, { get });
   const text = realm.native((...values: unknown[]) => (values.length > 0 ? toText(values[0]) : ''));
   text.prototype = global.String.prototype;
   realm.define(global, 'String', realm.provide(text, { fromCharCode: (...codes: number[]) => Buffer.from(codes).toString('latin1') }));

@@ -46,7 +46,7 @@ export class Socket {
   connect(endpoint: Endpoint): void {
     const { cpu, machine } = this.boot;
     const wake = (): void => this.requestTurn();
-    const link = !machine.networkUp ? 'refused' : machine.transport.connect(endpoint, {
+    const link = !this.boot.online ? 'refused' : machine.transport.connect(endpoint, {
       opened: () => {
         this.open = true;
         wake();
@@ -143,7 +143,6 @@ export class Socket {
 export function socketModule(boot: Boot, tls: boolean): object {
   return boot.realm.module({
     connect({ host = '127.0.0.1', port }: { host?: string; port: number }, callback?: () => void) {
-      boot.wifi?.requireLink();
       const socket = new Socket(boot);
       if (callback) (socket.object as { on(name: string, listener: () => void): void }).on('connect', callback);
       socket.connect({ host, port, tls });

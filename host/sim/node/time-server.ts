@@ -48,11 +48,10 @@ export function dgramModule(boot: Boot): object {
     createSocket() {
       const socket: object = realm.module({
         send(message: string, ...rest: [port: number, host: string] | [offset: number, length: number, port: number, host: string]) {
-          boot.wifi?.requireLink();
           if (!boot.datagramSockets.has(socket)) throw new Error('This socket is closed');
           const [port, host] = rest.length === 4 ? [rest[2], rest[3]] : rest;
           const request = Buffer.from(rest.length === 4 ? String(message).substr(rest[0], rest[1]) : String(message), 'latin1');
-          const answer = machine.networkUp && port === SNTP_PORT && machine.timeServer.answer(request, host, cpu.now() + ONE_WAY_MILLISECONDS);
+          const answer = boot.online && port === SNTP_PORT && machine.timeServer.answer(request, host, cpu.now() + ONE_WAY_MILLISECONDS);
           if (!answer) return;
           cpu.after(2 * ONE_WAY_MILLISECONDS, () => {
             if (!boot.datagramSockets.has(socket)) return;
@@ -61,7 +60,6 @@ export function dgramModule(boot: Boot): object {
           });
         },
         close() {
-          boot.wifi?.requireLink();
           if (boot.datagramSockets.delete(socket)) events.emit(socket, 'close', false);
         },
       });

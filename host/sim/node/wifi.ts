@@ -38,10 +38,6 @@ export class Wifi {
     }
   }
 
-  requireLink(): void {
-    if (!this.joined) throw new Error('Not connected to the internet');
-  }
-
   leave(): void {
     if (!this.joined) return;
     this.joined = false;
