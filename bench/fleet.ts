@@ -12,8 +12,10 @@ function wholeNumber(text: string, maximum: number): number {
   return Number(text);
 }
 
+const fleetSizes = (text: string): number[] => text.split(',').map((size) => wholeNumber(size, MAX_NODES));
+
 const program = new Command('npm run bench:fleet --')
-  .option('--nodes <counts>', 'fleet sizes, with commas between', (text) => text.split(',').map((size) => wholeNumber(size, MAX_NODES)), [100, 1000])
+  .option('--nodes <counts>', 'fleet sizes, with commas between', fleetSizes, [100, 1000])
   .option('--down <seconds>', 'how long the broker stays away', (text) => wholeNumber(text, MAX_DOWN_SECONDS), 5)
   .option('--crash', 'kill the broker rather than stop it', false)
   .option('--json', 'print the results as one line of JSON')
@@ -37,7 +39,8 @@ const ROWS: [string, (result: FleetResult) => string | number][] = [
   ['Lost, with a persistent session', (result) => result.lost],
   ['Repeated', (result) => result.repeated],
   ['Out of order', (result) => result.outOfOrder],
-  ['Missed, with a clean session', (result) => result.missedByController],
+  ['Missed by the library, with session', (result) => result.missedWithSession],
+  ['Missed by the library, without', (result) => result.missedWithoutSession],
   ['Memory of the process', (result) => `${result.megabytes} MB`],
   [`Load before, after (${availableParallelism()} cores)`, (result) => result.load.map((load) => load.toFixed(1)).join(', ')],
 ];
@@ -46,4 +49,4 @@ if (options.json) console.log(JSON.stringify(results));
 else for (const [label, cell] of ROWS) console.log(label.padEnd(42) + results.map((result) => String(cell(result)).padStart(12)).join(''));
 
 // A broker that was stopped in good order has no excuse. One that crashed loses what it had acknowledged but not saved.
-if (!options.crash && results.some((result) => result.lost !== 0 || result.outOfOrder !== 0)) process.exitCode = 1;
+if (!options.crash && results.some((result) => result.lost || result.outOfOrder || result.missedWithSession)) process.exitCode = 1;

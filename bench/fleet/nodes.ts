@@ -45,12 +45,16 @@ export async function createNodes(secrets: Record<string, string>, broker: strin
   return nodes;
 }
 
-/** Flips every node's input in turn, evenly spread, until the returned function is called. A busy machine flips more slowly. */
+/** Flips every node's input in turn, evenly spread, until the returned function is called. */
 export function startChanges(nodes: FleetNode[]): () => void {
   let due = 0;
   let next = 0;
+  let last = performance.now();
   const timer = setInterval(() => {
-    for (due += (nodes.length * TICK_MILLISECONDS) / CHANGE_EVERY_MILLISECONDS; due >= 1; due--) {
+    const now = performance.now();
+    // A late tick catches up, but flips no input twice: that would be a glitch, and rightly no event.
+    due = Math.min(nodes.length, due + (nodes.length * (now - last)) / CHANGE_EVERY_MILLISECONDS);
+    for (last = now; due >= 1; due--) {
       const node = nodes[next++ % nodes.length];
       node.board.setPin('D4', ++node.changes % 2);
     }

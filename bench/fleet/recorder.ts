@@ -2,6 +2,8 @@ import mqtt from 'mqtt';
 import type { ControllerLogin } from '../../host/device/index.ts';
 import type { Envelope, PortEvent, PortEventMsg } from '../../host/cloud/messages.ts';
 
+const ALL_EVENTS = '/api/in/1/+/+/porteventmsg';
+
 /** Counts port events, telling a repeat by its RevNum. */
 export class Tally {
   repeats = 0;
@@ -24,7 +26,7 @@ export class Tally {
   }
 }
 
-/** A plain MQTT client with a persistent session, as docs/fleets.md advises for a service that must see every event. */
+/** A plain MQTT client with a persistent session. Unlike the library, it also sees repeats. */
 export async function startRecorder({ url, username, password }: ControllerLogin, tally: Tally): Promise<() => Promise<void>> {
   const client = await mqtt.connectAsync(url, { username, password, clientId: 'recorder', clean: false, resubscribe: false });
   // Refused connections are expected while the broker is away, and the client tries again by itself.
@@ -33,6 +35,8 @@ export async function startRecorder({ url, username, password }: ControllerLogin
     const envelope = JSON.parse(payload.toString()) as Envelope;
     for (const event of (JSON.parse(envelope.Payload) as PortEventMsg).PortEvents) tally.add(event);
   });
-  await client.subscribeAsync('/api/in/1/+/+/porteventmsg', { qos: 1 });
+  // A broker that crashed may have forgotten the session.
+  client.on('connect', () => client.subscribe(ALL_EVENTS, { qos: 1 }));
+  await client.subscribeAsync(ALL_EVENTS, { qos: 1 });
   return () => client.endAsync(true);
 }

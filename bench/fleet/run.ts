@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { loadavg } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { applyConfiguration, connect } from '../../host/cloud/index.ts';
+import { applyConfiguration, connect, type RemoteNode } from '../../host/cloud/index.ts';
 import { docBlocks, startMosquitto } from '../../test/mosquitto/server.ts';
 import { until } from '../../test/mosquitto/until.ts';
 import { CHANGE_EVERY_MILLISECONDS, createNodes, startChanges } from './nodes.ts';
@@ -26,12 +26,13 @@ export interface FleetResult extends FleetOptions {
   halfBackSeconds: number;
   allBackSeconds: number;
   events: number;
-  /** As a subscriber with a persistent session saw them. */
+  /** As a plain MQTT client with a persistent session saw them. */
   lost: number;
   repeated: number;
   outOfOrder: number;
-  /** What the library's controller, which has a clean session, did not see. */
-  missedByController: number;
+  /** What the library's controller did not see, with its `session` option and without. */
+  missedWithSession: number;
+  missedWithoutSession: number;
   /** The machine's one-minute load average, before and after. */
   load: [number, number];
   megabytes: number;
@@ -51,17 +52,21 @@ export async function runFleet(options: FleetOptions): Promise<FleetResult> {
 
 async function measure(options: FleetOptions, atEnd: (ending: () => unknown) => void): Promise<FleetResult> {
   const loadBefore = loadavg()[0];
-  const secrets = Object.fromEntries(Array.from({ length: options.nodes }, (_, index) => [`fleet-${index + 1}`, randomBytes(12).toString('hex')]));
+  const keys = Array.from({ length: options.nodes }, (_, index) => `fleet-${index + 1}`);
+  const secrets = Object.fromEntries(keys.map((key) => [key, randomBytes(12).toString('hex')]));
   const broker = await startMosquitto({ nodes: secrets, extra: docBlocks('fleets.md', 'conf')[0] });
   atEnd(broker.stop);
   const nodes = await createNodes(secrets, broker.url);
   atEnd(() => Promise.all(nodes.map(({ board }) => board.stop())));
-  const [recorded, watched] = [new Tally(), new Tally()];
+  const [recorded, withSession, withoutSession] = [new Tally(), new Tally(), new Tally()];
   atEnd(await startRecorder(broker.controller, recorded));
-  const controller = await connect({ ...broker.controller, timeout: 60000 });
-  atEnd(() => controller.close());
-  const remotes = await Promise.all(Object.keys(secrets).map((key) => controller.node(key)));
-  for (const remote of remotes) remote.on('event', (event) => watched.add(event));
+  const follow = async (tally: Tally, session?: string): Promise<RemoteNode[]> => {
+    const controller = await connect({ ...broker.controller, timeout: 60000, session });
+    atEnd(() => controller.close());
+    return Promise.all(keys.map(async (key) => (await controller.node(key)).on('event', (event) => tally.add(event))));
+  };
+  await follow(withSession, 'bench');
+  const remotes = await follow(withoutSession);
 
   const poweredAt = performance.now();
   for (const { board } of nodes) {
@@ -94,7 +99,8 @@ async function measure(options: FleetOptions, atEnd: (ending: () => unknown) => 
 
   const stoppedAt = performance.now();
   const events = nodes.reduce((sum, node) => sum + node.changes, 0);
-  const settled = (): boolean => performance.now() - Math.max(stoppedAt, recorded.lastAt, watched.lastAt) > QUIET_MILLISECONDS;
+  const lastHeard = (): number => Math.max(stoppedAt, recorded.lastAt, withSession.lastAt, withoutSession.lastAt);
+  const settled = (): boolean => performance.now() - lastHeard() > QUIET_MILLISECONDS;
   await until('events stop arriving', settled, STEP_LIMIT_MILLISECONDS);
   return {
     ...options,
@@ -106,7 +112,8 @@ async function measure(options: FleetOptions, atEnd: (ending: () => unknown) => 
     lost: events - recorded.distinct,
     repeated: recorded.repeats,
     outOfOrder: recorded.outOfOrder,
-    missedByController: events - watched.distinct,
+    missedWithSession: events - withSession.distinct,
+    missedWithoutSession: events - withoutSession.distinct,
     load: [loadBefore, loadavg()[0]],
     megabytes: Math.round(process.memoryUsage.rss() / 2 ** 20),
   };

@@ -9,8 +9,8 @@ export function appDriverNames(app: string): string[] | undefined {
   const esbuild = createRequire(import.meta.url)('esbuild') as typeof import('esbuild');
   let code: string;
   try {
-    const external = ['thinglet/app'];
-    code = esbuild.buildSync({ entryPoints: [app], bundle: true, write: false, format: 'esm', external, logLevel: 'silent' }).outputFiles[0].text;
+    const files = { entryPoints: [app], external: ['thinglet/app'] };
+    code = esbuild.buildSync({ ...files, bundle: true, write: false, format: 'esm', logLevel: 'silent' }).outputFiles[0].text;
   } catch {
     return undefined;
   }

@@ -94,8 +94,11 @@ class ValueBuilder {
       const earlier = entries.get(name);
       if (name === '<<' && value.kind === 'mapping') merged.push(...value.entries.values());
       else if (!earlier) entries.set(name, { name, place, value });
-      // A name without a value may be a piece of a password that a comma cut up. It is reported once, later.
-      else if (value.kind !== 'empty') this.report.error(place, `${quote(name)} is already on line ${earlier.place.line}`, 'Remove or rename one.');
+      else {
+        // A name without a value may be a piece of a password that a comma cut up.
+        const shown = value.kind === 'empty' ? 'this name' : quote(name);
+        this.report.error(place, `${shown} is already on line ${earlier.place.line}`, 'Remove or rename one.');
+      }
     }
     for (const entry of merged) if (!entries.has(entry.name)) entries.set(entry.name, entry);
     return { kind: 'mapping', entries };

@@ -30,7 +30,7 @@ export function checkIdentifiers(things: ThingPlan[], report: Report): void {
       const identifier = extras.get(name);
       if (!identifier) continue;
       const owner = owners.get(identifier.value);
-      if (owner) report.warning(identifier.place, `${uid} has the same ${name} as ${owner}`, 'Give each Thing its own, so that TR50 can tell them apart.');
+      if (owner) report.warning(identifier.place, `${uid} has the same ${name} as ${owner}`, 'Give each its own, for TR50 to find.');
       else owners.set(identifier.value, uid);
     }
   }

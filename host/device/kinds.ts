@@ -92,7 +92,10 @@ export function asBoardHoldsIt(value: string): string {
 export function boardText(maxBytes: number): Kind<string> {
   const line = text(Infinity);
   const tooLong = new Refusal('is too long', `Use at most ${maxBytes} characters. A quote, or one outside ASCII, counts 5.`);
-  return { schema: text(maxBytes).schema, read: (value, warn) => (asBoardHoldsIt(value).length > maxBytes ? tooLong : line.read(value, warn)) };
+  return {
+    schema: text(maxBytes).schema,
+    read: (value, warn) => (asBoardHoldsIt(value).length > maxBytes ? tooLong : line.read(value, warn)),
+  };
 }
 
 export function password(maxBytes: number): Kind<string> {

@@ -67,7 +67,7 @@ export class PortReader {
     keep('driver', binding.name);
     for (const [name, value] of Object.entries(values)) keep(name, value);
     for (const entry of binding.open ? port.entries.values() : []) {
-      if (entry.name.includes('.')) port.report.error(entry.place, "a setting's name cannot hold a dot", 'Rename it: the board would ignore it.');
+      if (entry.name.includes('.')) port.report.error(entry.place, 'the board ignores a setting with a dot in its name', 'Rename it.');
       else if (!known.includes(entry.name)) keep(entry.name, port.readFreeEntry(entry, freeText));
     }
     keep('calcAggregates', calcAggregates);

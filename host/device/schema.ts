@@ -16,7 +16,8 @@ function propertiesOf(fields: Fields): Record<string, Schema> {
 
 function section(fields: Fields, more: Record<string, Schema> = {}): Schema {
   const required = Object.keys(fields).filter((name) => fields[name].required);
-  return { type: 'object', properties: { ...propertiesOf(fields), ...more }, ...(required.length && { required }), additionalProperties: false };
+  const properties = { ...propertiesOf(fields), ...more };
+  return { type: 'object', properties, ...(required.length && { required }), additionalProperties: false };
 }
 
 /** The settings of every driver, which Things and ports share. */
@@ -46,7 +47,8 @@ function thingSchema(): Schema {
     driver: { description: SHARED_FIELDS.driver.description, anyOf: [{ enum: DRIVER_NAMES }, { type: 'string' }] },
   };
   // A port's driver may stand on its Thing, where the port's own schema cannot see it.
-  const port = { type: ['object', 'null'], properties: { ...common, ...propertiesOf({ pin: APP_DRIVER_FIELDS.pin }) }, additionalProperties: SCALAR };
+  const pin = propertiesOf({ pin: APP_DRIVER_FIELDS.pin });
+  const port = { type: ['object', 'null'], properties: { ...common, ...pin }, additionalProperties: SCALAR };
   const properties = {
     ...common,
     ...propertiesOf(IDENTIFIER_FIELDS),

@@ -40,7 +40,8 @@ for (const board of Object.values(BOARDS)) {
       for (const count of [1, board.limits.things]) {
         const things = (length: number) => {
           const text = character.repeat(length);
-          return Object.fromEntries(Array.from({ length: count }, (_, index) => [`t${index}`, { name: text, description: text, config: { text } }]));
+          const wordy = { name: text, description: text, config: { text } };
+          return Object.fromEntries(Array.from({ length: count }, (_, index) => [`t${index}`, wordy]));
         };
         const length = largest((candidate) => deviceOf(board, things(candidate)));
         const answer = await peer.trySetThings(deviceOf(board, things(length))!.things);
@@ -61,7 +62,8 @@ scenario('settings at their bounds, several ports and first values arrive as the
     note: { initial: 'Grüße' },
   })!;
   await peer.setThings(things);
-  const states = await Promise.all(['dim.a', 'two-way.x', 'two-way.y', 'setpoint', 'away', 'note'].map(async (name) => (await peer.state(name)).State));
+  const names = ['dim.a', 'two-way.x', 'two-way.y', 'setpoint', 'away', 'note'];
+  const states = await Promise.all(names.map(async (name) => (await peer.state(name)).State));
   t.deepEqual(states, ['1', 'True', 'True', '20.5', 'True', 'Grüße']);
   const shape = (list: any[]) => list.map(({ ThingKey, Config, Ports }) => [ThingKey, Config, Ports.map((port) => [port.Type, port.ioDirection])]);
   t.deepEqual(shape(await peer.getThings()), shape(things), 'the board has the same types and directions');

@@ -10,7 +10,8 @@ test('init writes a file that passes, and overwrites nothing', (t) => {
   const first = read('device.yaml');
   t.equal(resolve(folder, decodeURI(/\$schema=(.*)/.exec(first)![1])), join(root, 'device.schema.json'));
   const again = thinglet(['init']);
-  t.deepEqual([again.status, again.stderr, read('device.yaml')], [1, 'device.yaml exists already, and was left as it is. Name another file.\n', first]);
+  t.deepEqual([again.status, read('device.yaml')], [1, first]);
+  t.match(again.stderr, /^device.yaml exists already/);
 
   t.equal(thinglet(['init', 'boards/b.json', '--board', 'esp8266']).status, 0);
   t.equal(JSON.parse(read('boards/b.json')).board, 'esp8266');

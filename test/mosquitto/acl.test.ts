@@ -1,19 +1,19 @@
 import mqtt from 'mqtt';
 import test from 'tape';
 import { topicFromNode, topicToNode } from '../../host/cloud/messages.ts';
-import { hasMosquitto, startMosquitto } from './server.ts';
+import { docBlocks, hasMosquitto, startMosquitto } from './server.ts';
 import { until } from './until.ts';
 
 // One key is the start of another, which an access list that matched prefixes would confuse.
 const nodes = { 'home-1': 'first', 'home-12': 'second' };
 const skip = !hasMosquitto;
 
-async function join(t, { url, ...options }: { url: string } & mqtt.IClientOptions) {
+async function join(t, { url, ...options }: { url: string } & mqtt.IClientOptions, filter = '#') {
   const client = await mqtt.connectAsync(url, { protocolVersion: 4, reconnectPeriod: 0, ...options });
   t.teardown(() => client.endAsync(true));
   const heard: string[] = [];
   client.on('message', (topic) => heard.push(topic));
-  await client.subscribeAsync('#', { qos: 1 });
+  await client.subscribeAsync(filter, { qos: 1 });
   return { client, heard, send: (topic: string) => client.publishAsync(topic, 'x', { qos: 1 }) };
 }
 
@@ -42,7 +42,8 @@ for (const twoListeners of [false, true]) {
     await one.send(reports[0]);
     await other.send(reports[1]);
     for (const topic of commands) await controller.send(topic);
-    await until('the permitted messages arrive', () => one.heard.includes(commands[1]) && [other, controller].every(({ heard }) => heard.includes(commands[2])));
+    await until('the first node has its command', () => one.heard.includes(commands[1]));
+    await until('the others have the last', () => [other, controller].every(({ heard }) => heard.includes(commands[2])));
 
     t.deepEqual(one.heard, [commands[1]], 'a node that subscribes to everything hears only its own commands');
     t.deepEqual(other.heard, [commands[0], commands[2]], 'no node can command another');
@@ -65,4 +66,15 @@ test('a login is required, and with two listeners it also fixes the client id', 
   await controller.send(topicToNode('home-12', 'pingreq'));
   await until('the node hears it or is gone', () => other.heard.length || !other.client.connected);
   t.ok(other.client.connected, 'a second client with its id does not push a node off');
+});
+
+test('the shared subscription of docs/fleets.md splits events between workers', { skip }, async (t) => {
+  const broker = await startMosquitto({ nodes });
+  t.teardown(broker.stop);
+  const filter = docBlocks('fleets.md', 'text')[0].trim();
+  const workers = [await join(t, broker.controller, filter), await join(t, broker.controller, filter)];
+  const node = await join(t, { url: broker.url, username: 'home-1', password: nodes['home-1'] });
+  for (let count = 0; count < 4; count++) await node.send(topicFromNode('home-1', 'porteventmsg'));
+  await until('four events arrive', () => workers[0].heard.length + workers[1].heard.length >= 4);
+  t.deepEqual(workers.map(({ heard }) => heard.length), [2, 2]);
 });

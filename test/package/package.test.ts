@@ -11,8 +11,9 @@ const scratch = mkdtempSync(join(tmpdir(), 'thinglet package '));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
 // What an outer `npm test` says about its own project would mislead the inner npm, and its PATH would lend it our tools.
+const OUTER = /^(npm_(package|lifecycle|config_local_prefix)|GIT_|ESPRUINO$)/;
 const env = {
-  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_(package|lifecycle|config_local_prefix)|GIT_|ESPRUINO$)/.test(name))),
+  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !OUTER.test(name))),
   PATH: process.env.PATH!.split(':').filter((folder) => !folder.includes('node_modules/.bin')).join(':'),
   npm_config_prefer_offline: 'true',
   npm_config_audit: 'false',
@@ -47,7 +48,8 @@ test('on a fresh clone, npm start installs what it needs, once', { skip }, (t) =
 
 const SOURCES = {
   'npm pack'(t) {
-    t.match(run(clone, 'npm', 'pack', '--pack-destination', scratch).stderr, /node_modules\/yaml is missing or out of date/, 'a stale package is replaced');
+    const { stderr } = run(clone, 'npm', 'pack', '--pack-destination', scratch);
+    t.match(stderr, /node_modules\/yaml is missing or out of date/, 'a stale package is replaced');
     return join(scratch, readdirSync(scratch).find((name) => name.endsWith('.tgz'))!);
   },
   'a git URL': () => `git+${pathToFileURL(clone).href}`,

@@ -38,7 +38,9 @@ function writeFiles(folder: string, files: ImageFile[]): void {
     mkdirSync(folder, { recursive: true });
     // An earlier build's app must not stay behind, and a file that is overwritten would keep its old permissions.
     for (const name of [StorageFile.App, ...files.map((file) => file.name)]) rmSync(join(folder, name), { force: true });
-    for (const { name, data } of files) writeFileSync(join(folder, name), data, { flag: 'wx', mode: PRIVATE_FILES.includes(name) ? 0o600 : 0o644 });
+    for (const { name, data } of files) {
+      writeFileSync(join(folder, name), data, { flag: 'wx', mode: PRIVATE_FILES.includes(name) ? 0o600 : 0o644 });
+    }
   } catch (error) {
     const { code, path } = error as NodeJS.ErrnoException;
     throw new UserError(`Cannot write ${path ?? folder} (${code}). Give --out a folder that you may write to.`);
