@@ -6,11 +6,13 @@ import type { Board } from '../hal/boards/index.ts';
 import { BuildError } from './build-error.ts';
 import { checkDialect, ESPRUINO_ESBUILD_OPTIONS } from './dialect/index.ts';
 import { PACKAGE_ROOT, readSources, VERSION } from './package-root.ts';
+import { aliasBuiltIns } from './passes/alias.ts';
 import { flattenObjects, inlineConstants } from './passes/flatten.ts';
 import { inlineCalls } from './passes/inline.ts';
 import { type PagedCode, pageFunctions } from './passes/page.ts';
 import { pruneFunctions } from './passes/prune.ts';
 import { shortenNames } from './passes/rename.ts';
+import { inlineSingleUses } from './passes/single-use.ts';
 import { hasDirective, parseSource, topFunctions } from './passes/source.ts';
 import { boardConstants } from './target.ts';
 
@@ -69,7 +71,8 @@ export async function buildRuntime(board: Board, options: RuntimeOptions = {}): 
   const bundled = await bundle(board, options);
   const resident = topFunctions(parseSource(bundled)).filter((declaration) => hasDirective(declaration, 'resident')).map(({ id }) => id.name);
   const flat = inlineConstants(flattenObjects(pruneFunctions(inlineCalls(bundled))));
-  const compact = await compress(inlineConstants(await compress(flat)));
+  const merged = inlineSingleUses(inlineConstants(await compress(flat)), resident);
+  const compact = aliasBuiltIns(await compress(merged), resident);
   const hot = topFunctions(parseSource(compact)).filter(({ id }) => resident.includes(id.name));
   const { code, names } = shortenNames(compact, (position) => hot.some(({ start, end }) => position >= start && position < end));
   const faults = checkDialect(code);

@@ -3,6 +3,7 @@ import type { Target } from '../hal/target.ts';
 
 function targetOf(board: Board, version: string): Target {
   const { flash } = board;
+  const isEsp32 = board.id === 'esp32' || board.id === 'esp32c3';
   return {
     version,
     id: board.id,
@@ -13,6 +14,8 @@ function targetOf(board: Board, version: string): Target {
     buttonActiveLow: board.button?.activeLow ?? false,
     sharedInterrupts: board.sharedInterrupts,
     pwmChannels: board.pwmChannels,
+    pwmHeldUntilReboot: isEsp32,
+    watchPullsUp: isEsp32,
     historyPorts: board.historyPorts,
     tls: board.tls,
     telnet: board.telnet,

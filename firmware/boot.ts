@@ -1,8 +1,8 @@
 /** Power-on to a running node. The Things come back before the network is touched. */
 import { after, log, monotonicTime, startClock, startSystem } from '../hal/index.ts';
-import { guard, startApp } from './app/host.ts';
+import { startApp } from './app/host.ts';
 import { stopDriver } from './drivers/index.ts';
-import { health, noteFault } from './health.ts';
+import { guard, health, noteFault } from './health.ts';
 import { onClockStep } from './history/recorder.ts';
 import { connect } from './mqtt/client.ts';
 import { spillEvents } from './plegma/events.ts';

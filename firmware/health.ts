@@ -28,3 +28,13 @@ export function noteFault(thrown: unknown): void {
   health.faults++;
   log('error: ' + thrown);
 }
+
+/** An exception is counted and logged, and goes no further. */
+export function guard<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error) {
+    noteFault(error);
+    return undefined;
+  }
+}

@@ -42,5 +42,6 @@ export function enforce(amount: number, limit: number, what: string): void {
 
 /** Running out of memory cannot be caught, so work that needs much of it asks first. */
 export function needBlocks(blocks: number): void {
-  if (freeBlocks() < blocks + RESERVE_BLOCKS) throw 'not enough free memory';
+  blocks += RESERVE_BLOCKS;
+  if (freeBlocks(false) < blocks && freeBlocks(true) < blocks) throw 'not enough free memory';
 }

@@ -2,6 +2,7 @@
 
 export type Pull = 'up' | 'down' | 'none';
 export type Edge = 'rising' | 'falling' | 'both';
+export type EdgeListener = (change: { state: boolean }) => void;
 /** Handles are never 0. */
 export type Watch = number;
 export type Timer = number;
@@ -27,7 +28,7 @@ export interface Gpio {
   readAnalog(pin: string): number;
   writeDuty(pin: string, duty: number, frequency: number): void;
   /** Throws if the pin cannot be watched. */
-  watchPin(input: WatchedInput, edge: Edge, listener: (change: { state: boolean }) => void): Watch;
+  watchPin(input: WatchedInput, edge: Edge, listener: EdgeListener): Watch;
   unwatchPin(watch: Watch): void;
 }
 
@@ -85,7 +86,8 @@ export interface System {
   startSystem(onUncaught: (error: unknown) => void, onShutdown: () => void): void;
   /** For work that keeps the interpreter from its idle loop for long. */
   feedWatchdog(): void;
-  freeBlocks(): number;
+  /** Collecting garbage first is slow, and can only raise the figure. */
+  freeBlocks(collect: boolean): number;
   totalBlocks(): number;
   log(line: string): void;
   /** Undefined once it has been forgotten. */

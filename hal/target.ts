@@ -13,6 +13,10 @@ export interface Target {
   buttonActiveLow: boolean;
   sharedInterrupts: boolean;
   pwmChannels: number;
+  /** Espruino never takes a PWM channel back from a pin. */
+  pwmHeldUntilReboot: boolean;
+  /** Espruino's setWatch turns the pin's pull-up on. */
+  watchPullsUp: boolean;
   historyPorts: number;
   tls: boolean;
   telnet: boolean;

@@ -1,13 +1,40 @@
-/** Replaces calls of functions marked `'inline'` with their one expression. On Espruino a call costs as much as several statements. */
-import type { AnyNode, CallExpression, Expression, FunctionDeclaration } from 'acorn';
+/** Replaces calls of functions marked `'inline'` with their bodies, as expressions. On Espruino a call costs as much as several statements. */
+import type { AnyNode, CallExpression, Expression, FunctionDeclaration, ReturnStatement, Statement } from 'acorn';
 import { full } from 'acorn-walk';
 import { applyEdits, type Edit, hasDirective, parseSource, replace, type Source, type Span, topFunctions } from './source.ts';
 
-function bodyOf(declaration: FunctionDeclaration): Expression {
-  const statement = declaration.body.body[1];
-  const expression = statement?.type === 'ReturnStatement' ? statement.argument : statement?.type === 'ExpressionStatement' && statement.expression;
-  if (declaration.body.body.length !== 2 || !expression) throw new Error(`${declaration.id.name} is marked inline but is not one expression`);
-  return expression;
+/** Edits that turn a body of expressions, `if`s and a last `return` into one expression. */
+function toExpression(statement: Statement, name: string): Edit[] {
+  const between = (from: number, to: number, text: string): Edit => ({ start: from, end: to, text });
+  if (statement.type === 'BlockStatement') {
+    const body = statement.body.filter((inner) => inner.type !== 'ExpressionStatement' || !inner.directive);
+    if (body.slice(0, -1).some((inner) => inner.type === 'ReturnStatement')) throw new Error(`${name} is marked inline but returns early`);
+    const joints = body.map((inner, index) => between(index ? body[index - 1].end : statement.start, inner.start, index ? ',' : '('));
+    return [...joints, ...body.flatMap((inner) => toExpression(inner, name)), between(body.at(-1)!.end, statement.end, ')')];
+  }
+  if (statement.type === 'IfStatement') {
+    const { test, consequent, alternate } = statement;
+    if (consequent.type === 'ReturnStatement' || alternate?.type === 'ReturnStatement') throw new Error(`${name} is marked inline but returns early`);
+    return [
+      between(statement.start, test.start, '('),
+      between(test.end, consequent.start, alternate ? ')?' : ')&&'),
+      ...toExpression(consequent, name),
+      ...(alternate ? [between(consequent.end, alternate.start, ':'), ...toExpression(alternate, name)] : []),
+    ];
+  }
+  const expression = statement.type === 'ReturnStatement' ? statement.argument : statement.type === 'ExpressionStatement' && statement.expression;
+  if (!expression) throw new Error(`${name} is marked inline but holds a ${statement.type}`);
+  return [between(statement.start, expression.start, '('), between(expression.end, statement.end, ')')];
+}
+
+/** Leaves each function that is marked inline with one `return`. */
+function collapseBodies(code: string): string {
+  const marked = topFunctions(parseSource(code)).filter((declaration) => hasDirective(declaration, 'inline'));
+  const edits = marked.map(({ body, id }) => {
+    const inner = toExpression(body, id.name).map((edit) => ({ ...edit, start: edit.start - body.start, end: edit.end - body.start }));
+    return replace(body, `{"inline";return ${applyEdits(code.slice(body.start, body.end), inner)}}`);
+  });
+  return applyEdits(code, edits);
 }
 
 function hasEffects(argument: AnyNode): boolean {
@@ -16,8 +43,7 @@ function hasEffects(argument: AnyNode): boolean {
   return found;
 }
 
-function expand(source: Source, declaration: FunctionDeclaration, call: CallExpression): string {
-  const body = bodyOf(declaration);
+export function expand(source: Source, declaration: FunctionDeclaration, body: Expression, call: CallExpression): string {
   const edits: Edit[] = [];
   const parameters = source.scopes.getDeclaredVariables(declaration as never).filter((variable) => variable.defs[0].type === 'Parameter');
   parameters.forEach((parameter, index) => {
@@ -36,15 +62,20 @@ function expand(source: Source, declaration: FunctionDeclaration, call: CallExpr
   return `(${applyEdits(source.textOf(body), edits)})`;
 }
 
-/** No name in the code may shadow a top-level one, which esbuild's output ensures. */
-export function inlineCalls(code: string): string {
+function expandMarked(code: string): string {
   const source = parseSource(code);
   const edits: Edit[] = [];
   for (const declaration of topFunctions(source).filter((candidate) => hasDirective(candidate, 'inline'))) {
+    const body = (declaration.body.body[1] as ReturnStatement).argument!;
     for (const { identifier } of source.top.set.get(declaration.id.name)!.references) {
       const call = source.parentOf(identifier);
-      if (call?.type === 'CallExpression' && call.callee === (identifier as unknown)) edits.push(replace(call, expand(source, declaration, call)));
+      if (call?.type === 'CallExpression' && call.callee === (identifier as unknown)) edits.push(replace(call, expand(source, declaration, body, call)));
     }
   }
-  return edits.length ? inlineCalls(applyEdits(code, edits)) : code;
+  return edits.length ? expandMarked(applyEdits(code, edits)) : code;
+}
+
+/** No name in the code may shadow a top-level one, which esbuild's output ensures. */
+export function inlineCalls(code: string): string {
+  return expandMarked(collapseBodies(code));
 }

@@ -1,7 +1,7 @@
 /**
  * Lays out the code file. A declared function costs about seven blocks even with its code in flash, and the firmware
  * has some three hundred. So only those marked `'resident'` are declared. Each of the others is made from its text
- * when it is needed, by `$(number)`, and is freed when the call returns.
+ * when it is needed, by a call such as `$(number)`, and is freed when the call returns.
  *
  * The file is a table of 16-bit offsets, the bodies of the paged functions, and the code that runs at boot.
  */
@@ -13,6 +13,8 @@ import { applyEdits, parseSource, replace, topFunctions } from './source.ts';
 export const CODE_GLOBAL = '$c';
 
 const PARAMETERS = ['a', 'b', 'c', 'd'];
+/** A parameter costs two blocks in every call that is under way, so there is a loader for few of them and one for many. */
+const LOADERS = [{ name: '$', parameters: 2 }, { name: '_', parameters: 4 }];
 
 export interface PagedCode {
   data: Buffer;
@@ -22,20 +24,29 @@ export interface PagedCode {
   numbers: Map<string, number>;
 }
 
-function checkPageable(declaration: FunctionDeclaration): void {
-  if (declaration.params.length > PARAMETERS.length) throw new Error(`${declaration.id.name} has more than ${PARAMETERS.length} parameters`);
+function loaderOf(declaration: FunctionDeclaration): string {
+  const loader = LOADERS.find(({ parameters }) => declaration.params.length <= parameters);
+  if (!loader) throw new Error(`${declaration.id.name} has more than ${PARAMETERS.length} parameters`);
+  return loader.name;
+}
+
+function declareLoader({ name, parameters }: (typeof LOADERS)[number]): string {
+  const names = PARAMETERS.slice(0, parameters).map((parameter) => `"${parameter}"`);
+  return `function ${name}(a){return Function(${names.join()},${CODE_GLOBAL}.substring($t[a],$t[a+1]))}`;
 }
 
 /** `hotGlobals` are declared first: Espruino finds a global by walking a list. */
 export function pageFunctions(code: string, resident: Set<string>, hotGlobals: string[]): PagedCode {
   const before = parseSource(code);
   const paged = topFunctions(before).filter((declaration) => !resident.has(declaration.id.name));
-  paged.forEach(checkPageable);
   const variables = paged.map((declaration) => before.top.set.get(declaration.id.name)!);
   // The most used get the shortest numbers.
   variables.sort((first, second) => second.references.length - first.references.length);
   const numbers = new Map(variables.map((variable, number) => [variable.name, number]));
-  const edits = variables.flatMap((variable, number) => variable.references.map((use) => replace(use.identifier, `$(${number})`)));
+  const edits = variables.flatMap((variable, number) => {
+    const call = `${loaderOf(variable.defs[0].node as FunctionDeclaration)}(${number})`;
+    return variable.references.map((use) => replace(use.identifier, call));
+  });
 
   const source = parseSource(applyEdits(code, edits));
   const bodies: Buffer[] = [];
@@ -48,7 +59,7 @@ export function pageFunctions(code: string, resident: Set<string>, hotGlobals: s
   const statements = source.program.body.filter((node) => node.type !== 'FunctionDeclaration').map((node) => source.textOf(node).replace(/;?$/, ';'));
   const loader =
     `var ${[...hotGlobals, '$t'].join()}=new Uint16Array(E.toArrayBuffer(${CODE_GLOBAL}),0,${bodies.length + 1});` +
-    `function $(a){return Function(${PARAMETERS.map((name) => `"${name}"`).join()},${CODE_GLOBAL}.substring($t[a],$t[a+1]))}`;
+    LOADERS.map(declareLoader).join('');
 
   const table = Buffer.alloc(2 * (bodies.length + 1));
   let startAt = table.length;

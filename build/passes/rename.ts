@@ -59,7 +59,7 @@ export function shortenNames(code: string, isHot: (position: number) => boolean)
   const names = new Map<Variable, string>();
   for (const scope of source.scopes.scopes) if (scope.type === 'function') nameLocals(source, scope, names);
   const locals = new Set(names.values());
-  const pool = [...UPPER, '_', ...[...LOWER].filter((letter) => !locals.has(letter)), ...[...UPPER].flatMap((first) => [...LOWER].map((second) => first + second))];
+  const pool = [...UPPER, ...[...LOWER].filter((letter) => !locals.has(letter)), ...[...UPPER].flatMap((first) => [...LOWER].map((second) => first + second))];
   const weightOf = (variable: Variable): number =>
     variable.references.reduce((sum, use) => sum + (isHot((use.identifier as unknown as AnyNode).start) ? 20 : 1), 0);
   // A paged function's name does not reach the board.

@@ -43,11 +43,16 @@ export function replace(node: unknown, text: string): Edit {
   return { start, end, text };
 }
 
+/** At one position, insertions come first, and then the longest replacement. */
+function lengthOrder({ start, end }: Span): number {
+  return start === end ? -Number.MAX_SAFE_INTEGER : start - end;
+}
+
 /** An edit that lies inside an earlier one is left out. */
 export function applyEdits(code: string, edits: Edit[]): string {
   let result = '';
   let at = 0;
-  for (const edit of [...edits].sort((first, second) => first.start - second.start || second.end - first.end)) {
+  for (const edit of [...edits].sort((first, second) => first.start - second.start || lengthOrder(first) - lengthOrder(second))) {
     if (edit.start < at) continue;
     result += code.slice(at, edit.start) + edit.text;
     at = edit.end;

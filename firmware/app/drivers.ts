@@ -1,4 +1,5 @@
 /** Ports whose driver the app defines. Stored Things start before the app, so such a port waits for its driver. */
+import { guard } from '../health.ts';
 import { foldAnything, foldText, unfoldText } from '../json/text.ts';
 import { startPort } from '../things/commit.ts';
 import { Direction, type Port, PortType, type Value } from '../things/port.ts';
@@ -6,7 +7,7 @@ import { eachPort, thingName } from '../things/registry.ts';
 import { bindPin, type PortSettings, refuseSetting } from '../things/settings.ts';
 import { observe, report } from '../things/values.ts';
 import type { Config, Driver, DriverPort } from './api.ts';
-import { app, fromApp, guard, toApp } from './host.ts';
+import { app, fromApp, toApp } from './host.ts';
 
 /** By `thingName`, for the same reason as Things. */
 export type Drivers = Record<string, Driver | undefined>;

@@ -1,7 +1,7 @@
 /** Runs the user's app, and gives it the ports. */
 import { runApp } from '../../hal/index.ts';
 import { refreshPort } from '../drivers/index.ts';
-import { noteFault } from '../health.ts';
+import { guard } from '../health.ts';
 import { foldText, unfoldText } from '../json/text.ts';
 import { node } from '../plegma/session.ts';
 import { type Port, PortType, type Value } from '../things/port.ts';
@@ -27,16 +27,6 @@ export function startApp(): void {
 function createApi(): Api {
   app = { appDrivers: {}, listeners: {} };
   return { defineDriver: defineAppDriver, read: readForApp, write: writeForApp, watch: watchPort };
-}
-
-/** An exception in the app is counted and logged, and goes no further. */
-export function guard<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch (error) {
-    noteFault(error);
-    return undefined;
-  }
 }
 
 export function appKey(thing: string, port: string | undefined): string {

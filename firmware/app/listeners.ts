@@ -1,9 +1,10 @@
 import { after } from '../../hal/index.ts';
 import { updateMeasuring } from '../drivers/index.ts';
+import { guard } from '../health.ts';
 import type { Port } from '../things/port.ts';
 import { findPort } from '../things/registry.ts';
 import type { Value } from './api.ts';
-import { app, appKey, guard, toApp } from './host.ts';
+import { app, appKey, toApp } from './host.ts';
 
 type Listener = (value: Value) => void;
 

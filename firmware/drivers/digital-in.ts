@@ -2,7 +2,7 @@
 import { readPin, watchPin } from '../../hal/index.ts';
 import { Direction, type Port, PortType } from '../things/port.ts';
 import { flagSetting, type PortSettings } from '../things/settings.ts';
-import { report } from '../things/values.ts';
+import { reportBoolean } from '../things/values.ts';
 import { configureInput } from './input.ts';
 
 export function configureDigitalIn(port: Port, settings: PortSettings): void {
@@ -25,5 +25,6 @@ function onEdge(this: Port, change: { state: boolean }): void {
   'resident';
   const value = (change.state as unknown as number) ^ this.invert!;
   // A glitch too short to be read gives the same level twice.
-  if (value !== this.current) report(this, value);
+  if (value === this.current) return;
+  reportBoolean(this, value);
 }

@@ -90,6 +90,7 @@ export function stopDriver(port: Port): void {
   if (!port.started) return;
   if (port.driver === Driver.Counter && port.keepsHistory) feedIncrease(port);
   port.started = false;
+  delete port.direct;
   stopMeasuring(port);
   if (port.driver === Driver.DigitalOut) writePin(port.pin!, port.invert || 0);
   if (port.driver === Driver.PwmOut) stopPwmOut(port);

@@ -83,7 +83,7 @@ export function wholeLength(fragment: string): number {
     if (code >= 0xc0 && back < 4) return back < (code >= 0xf0 ? 4 : code >= 0xe0 ? 3 : 2) ? at : length;
     if (code === 92) {
       let first = at;
-      while (fragment[first - 1] === '\\') first--;
+      while (first && fragment[first - 1] === '\\') first--;
       const startsEscape = (at - first) % 2 === 0;
       return startsEscape && (back === 1 || fragment[at + 1] === 'u') ? at : length;
     }

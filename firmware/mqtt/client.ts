@@ -1,10 +1,10 @@
 /** The life of the MQTT connection: handshake, keep-alive and reconnection. */
 import { after, cancel, closeSocket, forgetNetwork, joinNetwork, log, openSocket, readSettings, type Timer } from '../../hal/index.ts';
 import { causeOf } from '../health.ts';
-import { decode, resetDecoder } from './decode.ts';
-import { encodeConnect, encodeSubscribe, Packet, PING_REQUEST, PUBACK_HEADER } from './encode.ts';
-import { describeSession, onConnected, onDelivered, onDisconnected, onOverdue } from './listener.ts';
-import { onDrained, resetWriter, send, writer } from './writer.ts';
+import { decode, isBetweenPackets, resetDecoder } from './decode.ts';
+import { encodeConnect, encodeMediumHeader, encodeString, encodeSubscribe, Packet, PING_REQUEST, PUBACK_HEADER, PublishFlag } from './encode.ts';
+import { describeSession, onConnected, onDisconnected, onOverdue, onUrgentMessage } from './listener.ts';
+import { acknowledge, awaitedPubAck, markDelivered, onDrained, resetWriter, send, writer } from './writer.ts';
 
 export const enum Phase {
   Waiting,
@@ -31,6 +31,7 @@ export interface Session {
   clientId: string;
   sessionSecret: string;
   filterTopic: string;
+  urgentTopic: string;
   willTopic?: string;
 }
 
@@ -42,9 +43,16 @@ interface Link {
   /** Ticks since anything was received. */
   silentTicks: number;
   failures: number;
+  /** Connected, and the next byte begins a packet. */
+  atPacketStart: boolean;
+  /** The topic of `onUrgentMessage`, encoded. */
+  urgentTopicField: string;
 }
 
-export const link: Link = { phase: Phase.Waiting, linkTimer: 0, tickMs: 0, silentTicks: 0, failures: 0 };
+export const link: Link = { phase: Phase.Waiting, linkTimer: 0, tickMs: 0, silentTicks: 0, failures: 0, atPacketStart: false, urgentTopicField: '' };
+
+/** The first byte of a PUBLISH at QoS 1 that is neither retained nor sent again. */
+const AT_LEAST_ONCE_BYTE = '\x32';
 
 function enter(phase: Phase, delay: number, action: () => void): void {
   link.phase = phase;
@@ -81,6 +89,7 @@ function onOpened(): void {
   const settings = readSettings();
   // TLS shakes hands after this callback, and takes its time.
   enter(Phase.AwaitingConnAck, settings.tls ? Delay.Opening : Math.min(3 * link.tickMs, Delay.LongestHandshake), onTimeout);
+  link.urgentTopicField = encodeString(session.urgentTopic);
   send(encodeConnect(session.clientId, session.sessionSecret, settings.keepalive, session.willTopic));
 }
 
@@ -89,24 +98,44 @@ function onTimeout(): void {
   disconnect('timed out waiting for ' + ['Wi-Fi', 'the broker', 'CONNACK', 'SUBACK'][link.phase - Phase.Joining]);
 }
 
+/** Most reads hold exactly one packet, and most of those are the awaited PUBACK or a command. These two skip the decoder. */
 function onBytes(bytes: string): void {
+  'resident';
   link.silentTicks = 0;
+  if (!link.atPacketStart) receive(bytes);
+  else if (bytes.length > 4) takeUrgentPublish(bytes);
+  else takeShortPacket(bytes);
+}
+
+function takeUrgentPublish(bytes: string): void {
+  'resident';
+  const acknowledged = bytes[0] === AT_LEAST_ONCE_BYTE;
+  const header = encodeMediumHeader(acknowledged ? Packet.Publish | PublishFlag.AtLeastOnce : Packet.Publish, bytes.length - 3) + link.urgentTopicField;
+  const id = acknowledged ? bytes.substr(header.length, 2) : '';
+  if (bytes.startsWith(header) && id !== '\x00\x00' && onUrgentMessage(bytes, header.length + id.length)) {
+    if (id) acknowledge(id);
+  } else receive(bytes);
+}
+
+function takeShortPacket(bytes: string): void {
+  'resident';
+  if (writer.unacked && bytes === awaitedPubAck()) markDelivered();
+  else receive(bytes);
+}
+
+function receive(bytes: string): void {
   if (link.phase < Phase.AwaitingConnAck || link.phase === Phase.Stopped) return;
   try {
     decode(bytes);
   } catch (error) {
     disconnect(error);
   }
+  link.atPacketStart = link.phase === Phase.Connected && isBetweenPackets();
 }
 
 /** A broker may deliver retained messages before its SUBACK, but nothing before its CONNACK. */
 export function expectMessage(): void {
   if (link.phase < Phase.AwaitingSubAck) throw 'unexpected MQTT packet';
-}
-
-export function acknowledge(packetId: string): void {
-  'inline';
-  send(PUBACK_HEADER + packetId);
 }
 
 export function onControlPacket(type: number, body: string): void {
@@ -122,10 +151,7 @@ export function onControlPacket(type: number, body: string): void {
     log('connected');
     onConnected();
   } else if (link.phase !== Phase.Connected || type === Packet.ConnAck || type === Packet.SubAck) throw 'unexpected MQTT packet';
-  else if (type === Packet.PubAck && body === writer.unackedId) {
-    writer.unackedId = '';
-    onDelivered();
-  }
+  else if (type === Packet.PubAck && writer.unacked && PUBACK_HEADER + body === awaitedPubAck()) markDelivered();
 }
 
 /** A chain of time-outs: an interval would catch up after a long job, and count ticks in which nothing could be read. */
@@ -134,14 +160,13 @@ function onTick(): void {
   // Backing off ends only once a connection has lasted, so a broker that drops the node at once is not hammered.
   link.failures = 0;
   if (++link.silentTicks > 2) return disconnect('the broker is silent');
-  if (writer.unackedId) {
-    if (++writer.unackedTicks > 3) return disconnect('no PUBACK');
-    if (writer.unackedTicks > 1) onOverdue();
-  }
+  if (writer.unacked > 3) return disconnect('no PUBACK');
+  if (writer.unacked && writer.unacked++ > 1) onOverdue();
   if (++writer.quietTicks > 1 || link.silentTicks > 1) send(PING_REQUEST);
 }
 
 function closeLink(flush: boolean): void {
+  link.atPacketStart = false;
   closeSocket(flush);
   resetDecoder();
   resetWriter();

@@ -1,7 +1,8 @@
 /** Splits a byte stream into MQTT packets. A PUBLISH is passed on in fragments, so its size never matters here. */
-import { acknowledge, expectMessage, onControlPacket } from './client.ts';
+import { expectMessage, onControlPacket } from './client.ts';
 import { Packet, PublishFlag } from './encode.ts';
 import { onMessageData, onMessageEnd, onMessageStart } from './listener.ts';
+import { acknowledge } from './writer.ts';
 
 /** A longer topic is not held in RAM: its message is skipped. */
 const TOPIC_BYTES = 300;
@@ -18,13 +19,16 @@ interface Decoder {
   skipToId: number | undefined;
   /** Changes when the connection ends, which may happen while its bytes are being read. */
   generation: number;
+  /** A PUBLISH has begun and not ended. */
+  inMessage: boolean;
 }
 
-export const decoder: Decoder = { unread: '', remaining: 0, incomingId: '', skipToId: undefined, generation: 0 };
+export const decoder: Decoder = { unread: '', remaining: 0, incomingId: '', skipToId: undefined, generation: 0, inMessage: false };
 
 export function resetDecoder(): void {
   decoder.unread = '';
   decoder.remaining = 0;
+  decoder.inMessage = false;
   decoder.generation++;
 }
 
@@ -34,13 +38,34 @@ export function decode(bytes: string): void {
   if (decoder.unread) bytes = decoder.unread + bytes;
   decoder.unread = '';
   while (bytes && generation === decoder.generation) {
-    const used = decoder.remaining ? readPayload(bytes) : readHeader(bytes);
+    const inPayload = decoder.inMessage;
+    const used = inPayload ? Math.min(bytes.length, decoder.remaining) : readHeader(bytes);
     if (!used) {
       decoder.unread = bytes;
       return;
     }
+    let taken = bytes.substr(0, used);
     bytes = bytes.substr(used);
+    if (inPayload) {
+      decoder.remaining -= used;
+      if (decoder.skipToId === undefined) onMessageData(taken);
+      else skip(taken);
+    }
+    // Acting on the message needs the room.
+    // eslint-disable-next-line no-useless-assignment
+    taken = '';
+    if (decoder.inMessage && !decoder.remaining) {
+      decoder.inMessage = false;
+      // Before the message is acted on, since that may start a long answer or end the connection.
+      if (decoder.incomingId) acknowledge(decoder.incomingId);
+      onMessageEnd();
+    }
   }
+}
+
+export function isBetweenPackets(): boolean {
+  'inline';
+  return !decoder.unread && !decoder.inMessage;
 }
 
 function readUint16(bytes: string, at: number): number {
@@ -81,6 +106,7 @@ function readPublishHeader(bytes: string, first: number, at: number, length: num
     decoder.incomingId = '';
     decoder.skipToId = idLength ? topicLength : -2;
     decoder.remaining = length - 2;
+    decoder.inMessage = true;
     onMessageStart('', 0, false);
     return at;
   }
@@ -90,25 +116,12 @@ function readPublishHeader(bytes: string, first: number, at: number, length: num
   if (decoder.incomingId === '\x00\x00') throw 'malformed MQTT PUBLISH';
   decoder.skipToId = undefined;
   decoder.remaining = size;
+  decoder.inMessage = true;
   onMessageStart(bytes.substr(at, topicLength), size, !!(first & PublishFlag.Retain));
-  if (!size) endPublish();
   return end;
 }
 
-function readPayload(bytes: string): number {
-  const used = Math.min(bytes.length, decoder.remaining);
-  decoder.remaining -= used;
-  if (decoder.skipToId === undefined) onMessageData(used < bytes.length ? bytes.substr(0, used) : bytes);
-  else {
-    decoder.incomingId += bytes.substring(Math.max(decoder.skipToId, 0), Math.max(decoder.skipToId + 2, 0));
-    decoder.skipToId -= used;
-  }
-  if (!decoder.remaining) endPublish();
-  return used;
-}
-
-function endPublish(): void {
-  // Before the message is acted on, since that may start a long answer or end the connection.
-  if (decoder.incomingId) acknowledge(decoder.incomingId);
-  onMessageEnd();
+function skip(bytes: string): void {
+  decoder.incomingId += bytes.substring(Math.max(decoder.skipToId!, 0), Math.max(decoder.skipToId! + 2, 0));
+  decoder.skipToId! -= bytes.length;
 }

@@ -42,6 +42,12 @@ export function encodeHeader(first: number, length: number): string {
   return header + String.fromCharCode(length);
 }
 
+/** For a length from 128 to 16,383, without the loop. */
+export function encodeMediumHeader(first: number, length: number): string {
+  'inline';
+  return String.fromCharCode(first, (length & 127) | 128, length >> 7);
+}
+
 function encodePacket(first: number, body: string): string {
   return encodeHeader(first, body.length) + body;
 }

@@ -1,4 +1,5 @@
 /** Who hears from the MQTT client. These are bound when bundling, because each callback held in a variable would cost eight blocks. */
 export { onMessageData, onMessageEnd, onMessageStart } from '../plegma/inbox.ts';
 export { describeSession, onConnected, onDisconnected, onWritable } from '../plegma/session.ts';
+export { takeQuickCommand as onUrgentMessage } from '../plegma/quick-command.ts';
 export { onDelivered, onOverdue } from '../plegma/events.ts';

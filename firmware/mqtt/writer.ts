@@ -2,8 +2,8 @@
 import { writeSocket } from '../../hal/index.ts';
 import { maxBatchBytes } from '../limits.ts';
 import { disconnect, link, Phase } from './client.ts';
-import { encodeHeader, encodePublishStart, encodeUint16, Packet, PublishFlag } from './encode.ts';
-import { onWritable } from './listener.ts';
+import { encodeMediumHeader, encodePublishStart, Packet, PUBACK_HEADER, PublishFlag } from './encode.ts';
+import { onDelivered, onWritable } from './listener.ts';
 
 /** Gives a payload's pieces for index 0, 1, 2 and so on, then undefined. It is gone through twice, and must give the same both times. */
 export type Pieces = (index: number) => string | undefined;
@@ -17,10 +17,12 @@ interface Writer {
   unsent: number;
   /** Ticks since anything was written. */
   quietTicks: number;
+  /** The low byte of the last packet id. The high byte is 1, so an id is never 0. */
   lastId: number;
-  /** The id of the one PUBLISH that awaits its PUBACK, or empty. */
-  unackedId: string;
-  unackedTicks: number;
+  /** 0, or for a PUBLISH that awaits its PUBACK, 1 and the ticks that it has waited. */
+  unacked: number;
+  /** Something waits for the socket to drain. */
+  blocked: boolean;
   /** A PUBLISH that is being written piece by piece. */
   stream: Stream | undefined;
 }
@@ -34,17 +36,17 @@ interface Stream {
   held: string;
 }
 
-export const writer: Writer = { unsent: 0, quietTicks: 0, lastId: 0, unackedId: '', unackedTicks: 0, stream: undefined };
+export const writer: Writer = { unsent: 0, quietTicks: 0, lastId: 0, unacked: 0, blocked: false, stream: undefined };
 
 export function resetWriter(): void {
-  writer.unsent = writer.quietTicks = 0;
-  writer.unackedId = '';
+  writer.unsent = writer.quietTicks = writer.unacked = 0;
   writer.stream = undefined;
 }
 
 function write(bytes: string): void {
   writer.quietTicks = 0;
   writer.unsent += bytes.length;
+  writer.blocked = true;
   writeSocket(bytes);
 }
 
@@ -56,20 +58,45 @@ export function send(packet: string): void {
   if (backlog > STALLED_BYTES) disconnect('the broker is not reading');
 }
 
+export function acknowledge(packetId: string): void {
+  'resident';
+  if (writer.stream || writer.unsent > STALLED_BYTES) return send(PUBACK_HEADER + packetId);
+  writer.quietTicks = 0;
+  writer.unsent += 4;
+  writeSocket(PUBACK_HEADER + packetId);
+}
+
 export function canPublish(): boolean {
-  return link.phase === Phase.Connected && !writer.stream && writer.unsent < maxBatchBytes();
+  return link.phase === Phase.Connected && !writer.stream && (!writer.blocked || writer.unsent < maxBatchBytes());
 }
 
 export function publish(topic: string, payload: string, flags: number): void {
   write(encodePublishStart(topic, payload.length, flags) + payload);
 }
 
-/** One at a time: the next may follow once `onDelivered` has been called. `topicField` is from `encodeString`. */
-export function publishReliably(topicField: string, payload: string): void {
-  writer.lastId = (writer.lastId % 65535) + 1;
-  writer.unackedId = encodeUint16(writer.lastId);
-  writer.unackedTicks = 0;
-  write(encodeHeader(Packet.Publish | PublishFlag.AtLeastOnce, topicField.length + 2 + payload.length) + topicField + writer.unackedId + payload);
+/**
+ * At QoS 1, for a packet of 131 to 16,386 bytes. One at a time: the next may follow when `onDelivered` has been called.
+ * The payload comes in three parts, so that it is copied only once. `length` is theirs and the topic's, and 2 for the id.
+ */
+export function publishReliably(topicField: string, length: number, start: string, middle: string, end: string): void {
+  'inline';
+  writer.quietTicks = 0;
+  writer.unacked = 1;
+  writeSocket(
+    encodeMediumHeader(Packet.Publish | PublishFlag.AtLeastOnce, length) + topicField +
+      String.fromCharCode(1, (writer.lastId = (writer.lastId + 1) & 255)) + start + middle + end,
+  );
+}
+
+export function awaitedPubAck(): string {
+  'inline';
+  return String.fromCharCode(Packet.PubAck, 2, 1, writer.lastId);
+}
+
+export function markDelivered(): void {
+  'inline';
+  writer.unacked = 0;
+  onDelivered();
 }
 
 /** MQTT puts the length first, so the pieces are measured, and then made again as the socket drains. */
@@ -84,7 +111,13 @@ export function publishInPieces(topic: string, pieces: Pieces): void {
 }
 
 export function onDrained(): void {
+  'resident';
   writer.unsent = 0;
+  if (writer.blocked) resume();
+}
+
+function resume(): void {
+  writer.blocked = false;
   try {
     if (writer.stream) continueStream(writer.stream);
   } catch (error) {
@@ -95,7 +128,8 @@ export function onDrained(): void {
 
 function continueStream(stream: Stream): void {
   // No ping can be sent meanwhile, so progress stands in for an answer.
-  link.silentTicks = writer.unackedTicks = 0;
+  link.silentTicks = 0;
+  if (writer.unacked) writer.unacked = 1;
   while (stream.owed && writer.unsent < 400) {
     const piece = stream.pieces(stream.nextPiece++);
     if (piece === undefined || piece.length > stream.owed) throw 'an answer changed while it was sent';

@@ -34,6 +34,7 @@ const enum Member {
 }
 
 const SCALAR_LENGTH = 32;
+const WHITE_SPACE = ' \t\r\n';
 
 /** @mangle */
 export interface Envelope {
@@ -76,7 +77,13 @@ export function scanEnvelope(fragment: string): void {
   envelope.payloadStart = envelope.payloadEnd = 0;
   for (let at = 0; at < fragment.length && envelope.expect !== Expect.Broken; ) {
     if (envelope.inString) at = scanString(fragment, at);
-    else scanCharacter(fragment[at++]);
+    else if (envelope.word || !WHITE_SPACE.includes(fragment[at])) scanCharacter(fragment[at++]);
+    else {
+      const other = /[^ \t\r\n]/g;
+      other.lastIndex = at;
+      const found = other.exec(fragment);
+      at = found ? found.index : fragment.length;
+    }
   }
 }
 
@@ -126,7 +133,7 @@ function nameMember(): void {
 }
 
 function scanCharacter(character: string): void {
-  const mark = '{[}]:," \t\r\n'.indexOf(character);
+  const mark = ('{[}]:,"' + WHITE_SPACE).indexOf(character);
   let expect = envelope.expect;
   const wantsValue = expect === Expect.Value || expect === Expect.ValueOrClose;
   if (mark < 0) {

@@ -7,40 +7,71 @@ import { after, wallTime } from '../../hal/index.ts';
 import { health } from '../health.ts';
 import { maxBatchBytes } from '../limits.ts';
 import { link, Phase } from '../mqtt/client.ts';
+import { encodeString } from '../mqtt/encode.ts';
 import { publishReliably, writer } from '../mqtt/writer.ts';
 import { backlog, hasBacklog, readEvent, releaseEvents, storeEvent } from '../store/backlog.ts';
 import { type Port, PortType } from '../things/port.ts';
 import { registry } from '../things/registry.ts';
 import { REVISION_BLOCK, writePortRecord } from '../things/saving.ts';
 import { formatState } from '../things/values.ts';
-import { node } from './session.ts';
 
 /** Starts each event. No State can hold it, since quotes are folded. */
-const EVENT_START = ',{\\"PortKey\\":\\"';
+export const EVENT_START = '{\\"PortKey\\":\\"';
+export const MESSAGE_START = '{"Flags":0,"SyncId":0,"Payload":"{\\"PortEvents\\":[';
+const MESSAGE_END = '],\\"SeqNo\\":0}"}';
 const LAST_REVISION = 0xffffffff;
 
 /** @mangle */
 interface Outgoing {
-  /** Events not yet sent, each with a comma before it. */
+  /** Events not yet sent, with commas between them. */
   batch: string;
   /** The events of the message in flight, unless they are in flash. */
   inFlight: string;
   /** If they are in flash: the serial after the last of them. */
   inFlightEnd: number;
+  /** A batch shorter than this can go out as it is: connected, nothing in flight or in flash, and no text to unfold. Otherwise 0. */
+  clearUpTo: number;
+  /** `EVENT_START` and the NodeKey. */
+  eventStart: string;
+  eventTopicField: string;
+  /** What a PUBLISH holds besides the events. */
+  overhead: number;
 }
 
-const outgoing: Outgoing = { batch: '', inFlight: '', inFlightEnd: 0 };
+const outgoing: Outgoing = { batch: '', inFlight: '', inFlightEnd: 0, clearUpTo: 0, eventStart: '', eventTopicField: '', overhead: 0 };
+
+export function openEvents(topic: string): void {
+  outgoing.eventStart = EVENT_START + registry.keyPrefix;
+  outgoing.eventTopicField = encodeString(topic);
+  outgoing.overhead = outgoing.eventTopicField.length + 2 + MESSAGE_START.length + MESSAGE_END.length;
+}
 
 function formatEvent(key: string, state: string, revision: number, time: number): string {
   'inline';
-  return EVENT_START + registry.keyPrefix + key + '\\",\\"State\\":\\"' + state + '\\",\\"RevNum\\":' + revision + ',\\"Timestamp\\":' + time + '}';
+  return outgoing.eventStart + key + '\\",\\"State\\":\\"' + state + '\\",\\"RevNum\\":' + revision + ',\\"Timestamp\\":' + time + '}';
 }
 
 export function queueEvent(port: Port): void {
+  const state = formatState(port);
+  if (state.includes('`')) outgoing.clearUpTo = 0;
+  queuePlainEvent(port, state);
+}
+
+/** For a State that holds no folded character. */
+export function queuePlainEvent(port: Port, state: string): void {
+  'resident';
   if (++port.revision % REVISION_BLOCK < 2) reserveRevisions(port);
-  if (!outgoing.batch) after(0, sendEvents);
-  outgoing.batch += formatEvent(port.localKey, formatState(port), port.revision, wallTime());
-  if (outgoing.batch.length > 3 * maxBatchBytes()) spillEvents();
+  if (outgoing.batch) extendBatch();
+  else after(0, flushEvents);
+  outgoing.batch += formatEvent(port.localKey, state, port.revision, wallTime());
+}
+
+function extendBatch(): void {
+  if (outgoing.batch.length < 3 * maxBatchBytes()) outgoing.batch += ',';
+  else {
+    spillEvents();
+    after(0, sendEvents);
+  }
 }
 
 function reserveRevisions(port: Port): void {
@@ -48,19 +79,33 @@ function reserveRevisions(port: Port): void {
   writePortRecord(port);
 }
 
+function flushEvents(): void {
+  'resident';
+  if (!outgoing.batch || outgoing.batch.length >= outgoing.clearUpTo || writer.stream) return sendEvents();
+  publishEvents(outgoing.batch);
+  outgoing.inFlight = outgoing.batch;
+  outgoing.batch = '';
+}
+
+function publishEvents(events: string): void {
+  'inline';
+  publishReliably(outgoing.eventTopicField, events.length + outgoing.overhead, MESSAGE_START, events, MESSAGE_END);
+  outgoing.clearUpTo = 0;
+}
+
 export function sendEvents(): void {
   if (link.phase !== Phase.Connected || hasBacklog()) spillEvents();
-  if (link.phase !== Phase.Connected || writer.unackedId || writer.stream) return;
+  if (link.phase !== Phase.Connected || writer.unacked || writer.stream) return;
   let events;
   if (hasBacklog()) events = readBacklog();
   else {
-    const end = outgoing.batch.length > maxBatchBytes() ? outgoing.batch.indexOf(EVENT_START, maxBatchBytes()) : -1;
+    const end = outgoing.batch.indexOf(',' + EVENT_START, maxBatchBytes());
     events = outgoing.inFlight = end < 0 ? outgoing.batch : outgoing.batch.substr(0, end);
-    outgoing.batch = outgoing.batch.substr(events.length);
+    outgoing.batch = outgoing.batch.substr(events.length + 1);
   }
-  if (!events) return;
-  if (events.includes('`')) events = events.replace(/`/g, '\\\\u');
-  publishReliably(node.eventTopicField, '{"Flags":0,"SyncId":0,"Payload":"{\\"PortEvents\\":[' + events.substr(1) + '],\\"SeqNo\\":0}"}');
+  outgoing.clearUpTo = maxBatchBytes();
+  events = events.replace(/`/g, '\\\\u');
+  if (events) publishEvents(events);
 }
 
 /** Events that cannot be sent are dropped only from the front, so that they are counted once. */
@@ -72,7 +117,7 @@ function readBacklog(): string {
     const port = event && registry.portsById[event.id];
     if (port) {
       const state = port.portType === PortType.Boolean ? (event.stateText === 'T' ? 'True' : 'False') : event.stateText;
-      events += formatEvent(port.localKey, state, event.revision, event.time);
+      events += (events && ',') + formatEvent(port.localKey, state, event.revision, event.time);
     } else if (events) break;
     else {
       health.droppedEvents++;
@@ -84,8 +129,14 @@ function readBacklog(): string {
 }
 
 export function onDelivered(): void {
-  if (outgoing.inFlightEnd) releaseEvents(outgoing.inFlightEnd);
+  'inline';
   outgoing.inFlight = '';
+  if (outgoing.inFlightEnd || outgoing.batch) sendNext();
+  else outgoing.clearUpTo = maxBatchBytes();
+}
+
+function sendNext(): void {
+  if (outgoing.inFlightEnd) releaseEvents(outgoing.inFlightEnd);
   outgoing.inFlightEnd = 0;
   sendEvents();
 }
@@ -105,6 +156,7 @@ export function spillEvents(): void {
   const inFlight = outgoing.inFlight;
   const batch = outgoing.batch;
   outgoing.inFlight = outgoing.batch = '';
+  outgoing.clearUpTo = 0;
   if (inFlight) {
     storeEvents(inFlight);
     outgoing.inFlightEnd = backlog.nextSerial;
@@ -116,9 +168,9 @@ function storeEvents(events: string): void {
   for (let start = 0; start < events.length; ) {
     const end = events.indexOf('\\"Timestamp\\":', start);
     const next = events.indexOf('}', end) + 1;
-    const event = JSON.parse(JSON.parse('"' + events.substring(start + 1, next) + '"'));
+    const event = JSON.parse(JSON.parse('"' + events.substring(start, next) + '"'));
     const port = registry.ports[event.PortKey.substr(registry.keyPrefix.length)];
-    start = next;
+    start = next + 1;
     if (!port) health.droppedEvents++;
     else {
       const stateText = port.portType === PortType.Boolean ? event.State[0] : event.State;

@@ -18,7 +18,7 @@ export function answerNodeInfo(request: Message): void {
     firmware: BOARD.version,
     board: BOARD.id,
     uptime: Math.floor((monotonicTime() - health.startedAt) / 1000),
-    freeMemory: freeBlocks(),
+    freeMemory: freeBlocks(true),
     reconnects: health.connections - 1,
     dropped: health.droppedEvents,
     refused: health.refusals,

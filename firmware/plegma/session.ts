@@ -3,16 +3,17 @@ import { forgetSecret, log, monotonicTime, readSecret, readSettings } from '../.
 import { isOutput } from '../drivers/index.ts';
 import { health } from '../health.ts';
 import { type Session, stopConnecting } from '../mqtt/client.ts';
-import { encodeString, PublishFlag } from '../mqtt/encode.ts';
+import { PublishFlag } from '../mqtt/encode.ts';
 import { publish } from '../mqtt/writer.ts';
 import { applyGate } from '../things/gate.ts';
 import { thingUidOf } from '../things/port.ts';
 import { eachPort, registry } from '../things/registry.ts';
 import { writePort } from '../things/values.ts';
 import { Flags } from './envelope.ts';
-import { onEventLinkLost, sendEvents } from './events.ts';
+import { onEventLinkLost, openEvents, sendEvents } from './events.ts';
 import { abandonMessage } from './inbox.ts';
 import { abandonRequests, sendMessage, serveRequests } from './outbox.ts';
+import { openQuickCommands } from './quick-command.ts';
 import { PortStateOperation } from './states.ts';
 
 /** As long as the vendor's SDK waits. */
@@ -21,19 +22,18 @@ const ANSWER_MS = 15000;
 /** @mangle */
 interface Node {
   paired: boolean;
-  /** The topic of port events, encoded. */
-  eventTopicField: string;
   /** The node has one request pending at most. Its deadline is checked when an answer comes, so waiting needs no timer. */
   lastSyncId: number;
   answerDeadline: number;
 }
 
-export const node: Node = { paired: false, eventTopicField: '', lastSyncId: 0, answerDeadline: 0 };
+export const node: Node = { paired: false, lastSyncId: 0, answerDeadline: 0 };
 
 export function openSession(): void {
   registry.keyPrefix = readSettings().nodeKey + '-';
   node.paired = readSecret() !== undefined;
-  node.eventTopicField = encodeString(outgoingTopic('porteventmsg'));
+  openEvents(outgoingTopic('porteventmsg'));
+  openQuickCommands();
 }
 
 export function incomingPrefix(): string {
@@ -49,7 +49,8 @@ export function outgoingTopic(name: string): string {
 export function describeSession(): Session {
   const settings = readSettings();
   const willTopic = settings.status ? outgoingTopic('status') : undefined;
-  return { clientId: settings.nodeKey, sessionSecret: readSecret()!, filterTopic: incomingPrefix() + '#', willTopic };
+  const prefix = incomingPrefix();
+  return { clientId: settings.nodeKey, sessionSecret: readSecret()!, filterTopic: prefix + '#', urgentTopic: prefix + 'porteventmsg', willTopic };
 }
 
 export function onConnected(): void {

@@ -35,9 +35,10 @@ export interface PortUpdate {
 /** State, RevNum and whether it is active, with quotes between them, by local key. */
 export type Snapshot = Record<string, string>;
 
-/** With uint32 wrap. */
-function isNewer(revision: number, last: number | undefined): boolean {
-  return !last || ((revision - last) | 0) > 0;
+/** Allows for uint32 wrap. */
+export function isDuplicate(port: Port, revision: number): boolean {
+  'inline';
+  return !!revision && !!port.heardRevision && ((revision - port.heardRevision) | 0) <= 0;
 }
 
 export function takeUpdate(message: Message, element: unknown): void {
@@ -73,7 +74,7 @@ export function applyEvents(message: Message): void {
   (message.updates || []).forEach((update) => {
     const port = update.target;
     // A ThingsSet that waited its turn may have replaced the port meanwhile.
-    if (!port.started || (update.revision && !isNewer(update.revision, port.heardRevision))) return;
+    if (!port.started || isDuplicate(port, update.revision)) return;
     if (update.revision) port.heardRevision = update.revision;
     writePort(port, update.newValue!);
   });

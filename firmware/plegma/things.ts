@@ -22,11 +22,12 @@ const enum Operation {
 }
 
 export function takeThing(message: Message, element: unknown): void {
-  // What came before Data, where senders usually put Operation.
-  const head = message.reader!.beforeList!;
-  if (head.includes('"Operation":' + Operation.Sync)) return;
+  // Senders usually put Operation before Data, and then no more is stored than it needs.
+  const found = /"Operation":\s*(\d)/.exec(message.reader!.beforeList!);
+  const operation = found && +found[1];
+  if (operation === Operation.Sync) return;
   message.staging = message.staging || startStaging();
-  stageThing(message.staging, element, head.includes('"Operation":' + Operation.Delete));
+  stageThing(message.staging, element, operation === Operation.Delete);
 }
 
 function syncRevision(revision: number): void {

@@ -4,6 +4,7 @@
  */
 import { startDriver, stopDriver } from '../drivers/index.ts';
 import { noteFault } from '../health.ts';
+import { ownerOf } from '../history/archive.ts';
 import { newOpenBuckets } from '../history/buckets.ts';
 import { settleHistory, startHistory } from '../history/recorder.ts';
 import { enforce, maxStoredBytes, maxThings, needBlocks } from '../limits.ts';
@@ -14,7 +15,7 @@ import { applyGate } from './gate.ts';
 import { type Port, thingUidOf } from './port.ts';
 import { eachPort, type Ports, readThing, registry, thingName, type ThingSlots } from './registry.ts';
 import { cancelIdleSave, loadPort, revisionCeiling, writePortRecord } from './saving.ts';
-import type { Staging } from './staging.ts';
+import { newId, type Staging } from './staging.ts';
 
 /** The revision, the next port id, the floor of RevNums, and the Things' slots. */
 type Index = [number, number, number, number[]];
@@ -36,7 +37,9 @@ export function tidyUp(): void {
   registry.historyPortCount = 0;
   eachPort((port) => {
     registry.portsById[port.id] = port;
-    if (port.keepsHistory) registry.historyPortCount++;
+    if (!port.keepsHistory) return;
+    registry.historyPortCount++;
+    registry.portsById[ownerOf(port)] = port;
   });
 }
 
@@ -123,9 +126,9 @@ function inherit(port: Port, staging: Staging): void {
   port.revision = continues ? old.revision : registry.revisionFloor;
   const value = continues ? old.current : staging.firstValues[port.localKey];
   if (port.retains && value !== undefined) port.current = value;
-  if (port.keepsHistory) port.open = (continues && old.open) || newOpenBuckets();
+  if (port.keepsHistory) port.open = (continues && old.open) || newOpenBuckets(continues && newId(staging));
   if (continues && old.heardRevision) port.heardRevision = old.heardRevision;
-  if (port.current !== undefined) port.unsaved = true;
+  if (port.current !== undefined || port.keepsHistory) port.unsaved = true;
   if (!continues) registry.portsById[port.id] = port;
 }
 

@@ -1,5 +1,6 @@
 /** The gate: which ports may send events. The set lives in flash, and only each port's own flag in RAM. */
 import { updateMeasuring } from '../drivers/index.ts';
+import { guard } from '../health.ts';
 import { node } from '../plegma/session.ts';
 import { readSlot, Slot, writeSlot } from '../store/slots.ts';
 import { Direction, type Port } from './port.ts';
@@ -37,7 +38,8 @@ export function activeSet(): KeySet {
 function writeGate(gate: string): void {
   if (gate === readGate()) return;
   writeSlot(Slot.Gate, gate);
-  eachPort((port) => applyGate(port, gate));
+  // One pin that cannot be watched must not keep the other ports shut.
+  eachPort((port) => guard(() => applyGate(port, gate)));
 }
 
 export function setActiveSet(set: KeySet): void {

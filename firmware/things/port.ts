@@ -48,6 +48,8 @@ export interface Port {
   active?: boolean;
   /** The pin has been set up. */
   started?: boolean;
+  /** A running `digital-out` with no pulse and no interlock: a command need only write its pin. */
+  direct?: boolean;
   /** History, flash or the app wants to hear of each value. */
   observed?: boolean;
   /** Has a value that flash does not. */

@@ -79,7 +79,7 @@ function describeThing(staging: Staging, thing: Thing, uid: string): string {
   return JSON.stringify([ids, thing]);
 }
 
-function newId(staging: Staging): number {
+export function newId(staging: Staging): number {
   let id;
   do staging.nextId = ((id = staging.nextId) + 1) % ID_COUNT;
   while (staging.taken[portSlot(id)]);

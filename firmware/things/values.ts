@@ -9,7 +9,7 @@ import { recordSample } from '../history/recorder.ts';
 import { booleanOf, numberOf } from '../json/number.ts';
 import { quote, textOf } from '../json/text.ts';
 import { enforce } from '../limits.ts';
-import { queueEvent } from '../plegma/events.ts';
+import { queueEvent, queuePlainEvent } from '../plegma/events.ts';
 import { Direction, Driver, isNumeric, type Port, PortType, type Value } from './port.ts';
 import { Budget, requestSave } from './saving.ts';
 
@@ -46,9 +46,16 @@ export function writePort(port: Port, value: Value): void {
 }
 
 export function report(port: Port, value: Value): void {
-  'resident';
   port.current = value;
   if (port.active) queueEvent(port);
+  if (port.observed) observe(port);
+}
+
+/** `report` without its calls, for the paths on which speed matters. */
+export function reportBoolean(port: Port, value: number): void {
+  'inline';
+  port.current = value;
+  if (port.active) queuePlainEvent(port, value ? 'True' : 'False');
   if (port.observed) observe(port);
 }
 

@@ -31,9 +31,9 @@ declare function pinMode(pin: string, mode: string): void;
 declare function digitalRead(pin: string): number;
 declare function digitalWrite(pin: string, level: number): void;
 declare function analogRead(pin: string): number;
-declare function analogWrite(pin: string, duty: number, options: { freq: number }): void;
+declare function analogWrite(pin: string, duty: number, options: { freq: number; soft?: boolean }): void;
 declare function setWatch(
-  listener: (change: { state: boolean }) => void,
+  listener: (change: { state: boolean; time: number }) => void,
   pin: string,
   options: { repeat: boolean; edge: string; debounce: number },
 ): number | undefined;

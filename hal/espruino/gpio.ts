@@ -1,4 +1,4 @@
-import type { Edge, Pull, Watch, WatchedInput } from '../interfaces.ts';
+import type { Edge, EdgeListener, Pull, Watch, WatchedInput } from '../interfaces.ts';
 
 export function describePin(pin: string): number | string | undefined {
   const entry = /^\w+$/.test(pin) && BOARD.pinTable.split(' ' + pin + ':')[1];
@@ -46,15 +46,35 @@ export function readAnalog(pin: string): number {
 
 export function writeDuty(pin: string, duty: number, frequency: number): void {
   'inline';
-  analogWrite(pin, duty, { freq: frequency });
+  analogWrite(pin, duty, BOARD.pwmHeldUntilReboot ? { freq: frequency, soft: !holdsPwmChannel(pin) } : { freq: frequency });
 }
 
-export function watchPin(input: WatchedInput, edge: Edge, listener: (change: { state: boolean }) => void): Watch {
-  const watch = setWatch(listener, input.pin!, { repeat: true, 'edge': edge, 'debounce': input.debounce || 0 });
+let channelHolders = '';
+
+/** Once pins have taken all the channels, a further one gets software PWM. */
+function holdsPwmChannel(pin: string): boolean {
+  const holders = channelHolders.split(' ');
+  if (holders.includes(pin)) return true;
+  if (holders.length <= BOARD.pwmChannels) channelHolders += ' ' + pin;
+  return holders.length <= BOARD.pwmChannels;
+}
+
+export function watchPin(input: WatchedInput, edge: Edge, listener: EdgeListener): Watch {
+  const disturbs = BOARD.watchPullsUp && input.pull !== 'up';
+  const since = [0];
+  const options = { repeat: true, 'edge': edge, 'debounce': input.debounce || 0 };
+  const watch = setWatch(disturbs ? passLaterEdge.bind(null, since, listener) : listener, input.pin!, options);
   if (!watch) throw 'pin ' + input.pin + ' cannot be watched';
-  // On the ESP32, setWatch turns the pull-up on.
-  makeInput(input.pin!, input.pull);
+  if (disturbs) {
+    // Undoing the pull-up makes an edge, which is no pulse.
+    makeInput(input.pin!, input.pull);
+    since[0] = getTime();
+  }
   return watch;
+}
+
+function passLaterEdge(since: number[], listener: EdgeListener, change: { state: boolean; time: number }): void {
+  if (change.time > since[0]) listener(change);
 }
 
 export function unwatchPin(watch: Watch): void {

@@ -20,8 +20,9 @@ export function feedWatchdog(): void {
   return BOARD.watchdogSeconds ? E.kickWatchdog() : undefined;
 }
 
-export function freeBlocks(): number {
-  return process.memory(true).free;
+export function freeBlocks(collect: boolean): number {
+  'inline';
+  return process.memory(collect).free;
 }
 
 export function totalBlocks(): number {
