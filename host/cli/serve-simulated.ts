@@ -6,6 +6,7 @@ import { serveDashboard, type ServeOptions } from './serve-dashboard.ts';
 
 /** Serves the dashboard of a simulated board. `prepare` runs once the board has its Things, and before any port is active. */
 export async function serveSimulated(device: Device, options: ServeOptions, prepare?: (sandbox: Sandbox) => Promise<void>): Promise<void> {
+  print('Building the firmware and starting a simulated board.');
   const brokerPort = localBrokerPort(device);
   const sandbox = await startSandbox(device, { espruino: options.espruino, brokerPort });
   try {

@@ -151,9 +151,9 @@ export abstract class Channel extends EventEmitter<NodeEvents> {
   }
 
   /** TR50 has no envelope, so the SyncId travels as the topic's suffix. */
-  protected async requestTr50(text: string): Promise<Fields> {
+  protected async requestTr50(text: string, timeout: number): Promise<Fields> {
     const send = (syncId: number): Promise<void> => this.publish(`tr50/${syncId}`, text);
-    return (await this.ask({ name: 'tr50', send, answers: ['tr50'], timeout: this.timeout, repeatable: false })).payload;
+    return (await this.ask({ name: 'tr50', send, answers: ['tr50'], timeout, repeatable: false })).payload;
   }
 
   private ask(request: Request): Promise<Answer> {

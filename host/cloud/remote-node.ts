@@ -21,6 +21,8 @@ export type NodeInfo = NodeInfoRsp & { TransientInfo: Record<string, string> };
 
 /** A small board checks, stores and lists Things one at a time, so a long list gets longer to be answered. */
 const EXTRA_MILLISECONDS_PER_THING = 500;
+/** Lists of Things and of buckets are read from flash and streamed, which a board does slowly. */
+const LONG_ANSWER_FACTOR = 4;
 /** How long a node may ignore a request before it is also asked under the request's other name. */
 const OTHER_NAME_MILLISECONDS = 2000;
 
@@ -33,7 +35,7 @@ export function isThinglet(info: NodeInfo): boolean {
 
 /** One node, as the cloud sees it. Get one from `Controller.node`. */
 export class RemoteNode extends Channel {
-  readonly tr50 = new Tr50Client(this.key, (text) => this.requestTr50(text));
+  readonly tr50 = new Tr50Client(this.key, (text) => this.requestTr50(text, this.longTimeout()));
   private lastInfo: NodeInfo | undefined;
   private lastStates: PortState[] = [];
   private readonly understood = new Set<Synonym>();
@@ -126,11 +128,16 @@ export class RemoteNode extends Channel {
     if (state) Object.assign(state, { State: event.State, RevNum: event.RevNum || state.RevNum });
   }
 
+  /** Other nodes get no extra time, because their silence is often all the answer that there will be. */
+  private longTimeout(): number {
+    return this.lastInfo && !isThinglet(this.lastInfo) ? this.timeout : this.timeout * LONG_ANSWER_FACTOR;
+  }
+
   private async getThings(Operation: ThingsOperation): Promise<Thing[]> {
     const info = await this.knownInfo();
     // Some nodes stay silent unless the asker's revision is below their own.
     const answer = await (isThinglet(info)
-      ? this.request('thingsget', { Operation, RevNum: 0 })
+      ? this.request('thingsget', { Operation, RevNum: 0 }, { timeout: this.longTimeout() })
       : this.requestEither('thingsget', 'thingsreq', { Operation, RevNum: Math.min(0, info.ThingsRevNum - 1) }));
     if (!isTrue(answer.Status ?? true)) throw new CloudError('refused', `Node ${this.key} refused to list its Things.`);
     return readThings(answer.Data);

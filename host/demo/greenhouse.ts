@@ -1,13 +1,11 @@
 import { fileURLToPath } from 'node:url';
-import { type RemoteNode, Tr50Error } from '../cloud/index.ts';
+import type { RemoteNode } from '../cloud/index.ts';
 import { type Device, loadDevice } from '../device/index.ts';
 
 export const GREENHOUSE_FILE = fileURLToPath(new URL('../../examples/greenhouse.yaml', import.meta.url));
 
 const HOUR = 3600000;
 const SAMPLE_HOURS = 72;
-/** As many as fit in one TR50 request. */
-const SAMPLES_PER_REQUEST = 7;
 
 export function loadGreenhouse(): Device {
   return loadDevice(GREENHOUSE_FILE);
@@ -23,16 +21,8 @@ function sampleTemperature(time: number): number {
 /** Gives the `outside` port three days of history, so that a new demo has something to chart. */
 export async function publishSampleHistory(node: RemoteNode): Promise<void> {
   const thisHour = Math.floor(Date.now() / HOUR) * HOUR;
-  const commands = Array.from({ length: SAMPLE_HOURS + 1 }, (_, index) => {
-    const time = thisHour - (SAMPLE_HOURS - index) * HOUR;
-    return {
-      command: 'property.publish',
-      params: { thingKey: 'outside', key: '0', value: sampleTemperature(time), ts: new Date(time).toISOString() },
-    };
-  });
-  while (commands.length > 0) {
-    for (const result of await node.tr50.batch(commands.splice(0, SAMPLES_PER_REQUEST))) {
-      if (!result.success) throw new Tr50Error(result.errorCodes, `The board refused the sample data: ${result.errorMessages.join('; ')}`);
-    }
+  // One a request: a board with 1,600 blocks has no room for a large batch beside these Things.
+  for (let time = thisHour - SAMPLE_HOURS * HOUR; time <= thisHour; time += HOUR) {
+    await node.tr50.publish({ thingKey: 'outside', key: '0', value: sampleTemperature(time), ts: new Date(time).toISOString() });
   }
 }
