@@ -1,6 +1,6 @@
 /** A meter's pulses. The total counts on while the port is inactive, and is reported at most once an `interval`. */
-import { after, wallTime, watchPin } from '../../hal/index.ts';
-import { HOUR_MS } from '../history/buckets.ts';
+import { after, cancel, wallTime, watchPin } from '../../hal/index.ts';
+import { HOUR_MS, Open } from '../history/buckets.ts';
 import { recordSample } from '../history/recorder.ts';
 import { Direction, type Port, PortType } from '../things/port.ts';
 import { Budget, requestSave } from '../things/saving.ts';
@@ -53,10 +53,19 @@ function endInterval(port: Port): void {
   if (increased) report(port, (port.reported = port.current as number));
 }
 
+/** After a step of the clock: the pulses so far belong to the time before it, and the hour now ends at another moment. */
+export function realignInterval(port: Port, before: number): void {
+  if (!port.timer) return;
+  feedIncrease(port, false, before);
+  cancel(port.timer);
+  startInterval(port);
+}
+
 /** Hands history the pulses that it has not seen. */
 export function feedIncrease(port: Port, evenIfNone?: boolean, now?: number): void {
   const increase = (port.current as number) - port.fed!;
   port.fed = port.current as number;
+  port.open![Open.Pending] = 0;
   now = now ?? wallTime();
   if (increase || evenIfNone) recordSample(port, increase, increase && port.hourEnd ? Math.min(now, port.hourEnd) : now);
 }

@@ -2,6 +2,8 @@
 
 export const HOUR_MS = 3600000;
 export const DAY_MS = 86400000;
+/** A sample this little before the last one counts as simultaneous with it. */
+export const SKEW_MS = 60000;
 
 export const enum Series {
   Hour,
@@ -37,8 +39,12 @@ export const enum Open {
   /** When the board was last known to be running. */
   AliveAt,
   SampledSinceGap,
-  /** The clock went far back, so buckets that lie ahead may have been lived in already. */
-  Rewound,
+  /** Where the buckets stood when the clock last went far back. If it returns there, they go on. */
+  RewoundFrom,
+  /** A counter's pulses in the interval that was under way at `AliveAt`. */
+  Pending,
+  /** The id in this history's records, or 0 for the port's own. A port that takes up `calcAggregates` again needs a new one. */
+  Owner,
   /** The number of the last record written, for hours and then for days. */
   Serial,
   Size = Serial + 2,
@@ -46,9 +52,10 @@ export const enum Open {
 
 export type CloseBucket = (series: Series, bucket: Float64Array) => void;
 
-export function newOpenBuckets(): Float64Array {
+export function newOpenBuckets(owner?: number | false): Float64Array {
   const open = new Float64Array(Open.Size);
   open[Open.Last] = NaN;
+  open[Open.Owner] = owner || 0;
   return open;
 }
 
@@ -70,6 +77,12 @@ export function resetBucket(bucket: Float64Array, start: number): void {
 export function holdsAnything(bucket: Float64Array): boolean {
   'inline';
   return bucket[Field.Count] + bucket[Field.Known] > 0;
+}
+
+/** If it stands for several buckets in a row that only carried a value: how many. */
+export function runLength(bucket: Float64Array): number | false {
+  'inline';
+  return !bucket[Field.Count] && bucket[Field.Sum];
 }
 
 function weigh(bucket: Float64Array, value: number, duration: number): void {
@@ -112,9 +125,11 @@ export function advance(open: Float64Array, until: number, close: CloseBucket): 
   carry(open, until, open[Open.Last], close);
 }
 
-export function addSample(open: Float64Array, value: number): void {
+/** After a step back, a sample whose bucket has been closed is left out of that series. */
+export function addSample(open: Float64Array, value: number, time: number): void {
   for (let series = Series.Hour; series <= Series.Day; series++) {
     const bucket = bucketOf(open, series);
+    if (time + SKEW_MS <= bucket[Field.Start] * bucketMs(series)) continue;
     const first = !bucket[Field.Count]++;
     bucket[Field.Sum] += value;
     if (first || value < bucket[Field.Min]) bucket[Field.Min] = value;

@@ -5,13 +5,17 @@ import { causeOf } from '../health.ts';
 import { booleanOf } from '../json/number.ts';
 import { isObject, type JsonObject } from '../json/reader.ts';
 import { quote, textOf } from '../json/text.ts';
+import { needBlocks } from '../limits.ts';
 import { queueEvent } from '../plegma/events.ts';
+import { slotBytes } from '../store/slots.ts';
+import { BLOCKS_PER_BYTE } from '../things/commit.ts';
 import { Driver, type Port, portUidOf } from '../things/port.ts';
 import { readThing, registry, type Thing, thingName } from '../things/registry.ts';
 import { observe, parseState } from '../things/values.ts';
-import { bucketMs, Open } from './buckets.ts';
+import { ownerOf } from './archive.ts';
+import { bucketMs, Open, SKEW_MS } from './buckets.ts';
 import { CALCULATIONS, type Query } from './query.ts';
-import { settleHistory, SKEW_MS } from './recorder.ts';
+import { settleHistory } from './recorder.ts';
 import { formatTime, parseDuration, parseTime } from './times.ts';
 
 export const enum Tr50Error {
@@ -57,12 +61,13 @@ function findProperty(params: JsonObject): Port {
   const thingKey = textParameter(params, 'thingKey');
   const identifiers = 'thingId esn iccid imei imsi meid msisdn'.split(' ').filter((name) => textParameter(params, name));
   const isNamed = (thing: Thing): boolean =>
-    identifiers.every((name) => thing.Config.some((entry) => entry.Name === name && quote(entry.Value) === quote(params[name])));
+    identifiers.every((name) => thing.Config.some((entry) => entry.Name === name && typeof entry.Value !== 'object' && textOf(entry.Value) === textOf(params[name])));
   const ports: Port[] = [];
   let things = 0;
   if (!key) refuseParameter('key', 'is missing');
   for (const name in registry.things) {
     if (thingKey && name !== thingName(thingKey) && registry.keyPrefix + name !== thingName(thingKey)) continue;
+    needBlocks(slotBytes(registry.things[name]) * BLOCKS_PER_BYTE);
     const thing = readThing(registry.things[name])[1];
     if (!isNamed(thing)) continue;
     things++;
@@ -98,14 +103,14 @@ function prepareQuery(port: Port, params: JsonObject): Query {
   // A publish may be stamped a little ahead of this clock.
   const latest = now ? Math.max(now, Math.min(port.open[Open.At], now + SKEW_MS)) : Infinity;
   return {
-    id: port.id,
+    id: ownerOf(port),
     open: new Float64Array(port.open),
     askedAt: port.started ? now : 0,
     series,
     calculation,
     firstBucket: Math.max(0, Math.floor(start / size)),
     lastBucket: Math.floor(Math.min(end, latest, 1e14) / size),
-    splits: !!splits,
+    splits,
   };
 }
 

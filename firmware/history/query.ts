@@ -1,7 +1,7 @@
 /** One `property.aggregate`: finds the oldest buckets of a window that have something to report. */
 import { Limit } from '../../hal/boards/board.ts';
-import { readBucket, supersedes, visitBuckets } from './archive.ts';
-import { advance, bucketOf, Field, holdsAnything, type Series } from './buckets.ts';
+import { readBucket, type Selection, supersedes, visitBuckets } from './archive.ts';
+import { addSample, advance, bucketOf, Field, Open, runLength, type Series } from './buckets.ts';
 
 /** In the order of the names in `CALCULATIONS`. */
 const enum Calculation {
@@ -16,19 +16,15 @@ const enum Calculation {
 
 export const CALCULATIONS = 'sum wavg min max avg count nzwavg';
 
-/** Everything that decides the result, which must stay the same while a long answer is sent. @mangle */
-export interface Query {
-  id: number;
-  /** A copy of the port's. */
-  open: Float64Array;
+/** Everything that decides the result, which must stay the same while a long answer is sent. So `open` is a copy. */
+export type Query = Selection & Question;
+
+/** @mangle */
+interface Question {
   /** 0 while the clock is not set. */
   askedAt: number;
-  series: Series;
   calculation: Calculation;
-  /** Numbers of buckets, both included. */
-  firstBucket: number;
-  lastBucket: number;
-  splits: boolean;
+  splits: number;
 }
 
 /** @mangle */
@@ -62,8 +58,7 @@ export function runQuery(query: Query): Result {
   const take = (bucket: Float64Array, place: number): void => {
     if (isNaN(calculate(bucket, query.calculation))) return;
     const first = Math.max(bucket[Field.Start], query.firstBucket);
-    const span = (!bucket[Field.Count] && bucket[Field.Sum]) || 1;
-    const last = Math.min(bucket[Field.Start] + span - 1, query.lastBucket, first + capacity);
+    const last = Math.min(bucket[Field.Start] + (runLength(bucket) || 1) - 1, query.lastBucket, first + capacity);
     for (let start = first; start <= last; start++) {
       const index = placeOf(result, start);
       if (index < result.found && result.starts[index] === start) {
@@ -76,12 +71,13 @@ export function runQuery(query: Query): Result {
       }
     }
   };
-  visitBuckets(query.id, query.open, query.series, take);
+  visitBuckets(query, take);
   const open = new Float64Array(query.open);
   const takeOpen = (series: Series, bucket: Float64Array): void => {
-    if (series === query.series && holdsAnything(bucket)) take(bucket, -unwritten.push(new Float64Array(bucket)));
+    if (series === query.series) take(bucket, -unwritten.push(new Float64Array(bucket)));
   };
   advance(open, query.askedAt, takeOpen);
+  if (open[Open.Pending]) addSample(open, open[Open.Pending], query.askedAt);
   takeOpen(query.series, bucketOf(open, query.series));
   for (let index = 0; index < result.found; index++) result.figures[index] = calculate(bucketAt(result.figures[index]), query.calculation);
   return result;

@@ -1,17 +1,29 @@
 /** Feeds samples to a port's history, and keeps it straight across reboots and steps of the clock. */
 import { wallTime } from '../../hal/index.ts';
-import { feedIncrease } from '../drivers/counter.ts';
+import { feedIncrease, realignInterval } from '../drivers/counter.ts';
 import { refreshPort } from '../drivers/index.ts';
 import { Driver, type Port } from '../things/port.ts';
 import { eachPort } from '../things/registry.ts';
 import { Budget, requestSave, writePortRecord } from '../things/saving.ts';
-import { archiveBucket, supersedes, visitBuckets } from './archive.ts';
-import { addSample, advance, bucketMs, bucketOf, DAY_MS, Field, holdsAnything, HOUR_MS, Open, resetBucket, Series } from './buckets.ts';
+import { archiveBucket, ownerOf, supersedes, visitBuckets } from './archive.ts';
+import {
+  addSample, advance, bucketMs, bucketOf, DAY_MS, Field, holdsAnything, HOUR_MS, Open, resetBucket, runLength, Series, SKEW_MS,
+} from './buckets.ts';
 
-/** A sample this little before the last one counts as simultaneous with it. */
-export const SKEW_MS = 60000;
-/** A smaller step forward corrects a slow clock, and counts as time that passed. */
+/** A smaller step changes nothing, however often it comes. */
+const DRIFT_MS = 1000;
+/** A larger step forward is more than a slow clock explains, so it may be taken back. */
 const JUMP_MS = 2 * HOUR_MS;
+/** A step forward of up to this counts as time that passed. */
+const CARRIED_MS = 31 * DAY_MS;
+
+/** The last step forward of more than `JUMP_MS`. @mangle */
+interface Jump {
+  jumpedFrom: number;
+  jumpedTo: number;
+}
+
+const jump: Jump = { jumpedFrom: 0, jumpedTo: 0 };
 
 /** Returns true if a bucket was closed. */
 function advancePort(port: Port, until: number): boolean {
@@ -28,8 +40,7 @@ export function recordSample(port: Port, value: number, time: number): void {
   const open = port.open!;
   if (!time) return;
   const closed = advancePort(port, time);
-  // After a step back, samples are left out until the clock reaches time that has not been accounted for.
-  if (time > open[Open.At] - SKEW_MS) addSample(open, value);
+  addSample(open, value, time);
   open[Open.Last] = value;
   requestSave(port, Budget.History);
   // The record holds the serial numbers that make the closed buckets count.
@@ -39,12 +50,12 @@ export function recordSample(port: Port, value: number, time: number): void {
   }
 }
 
-/** Brings the buckets up to date with what the port has measured until `now`. */
+/** Notes how far the port has measured. It takes no sample, so that saving and asking change no figure. */
 export function settleHistory(port: Port, now?: number): void {
   now = now ?? wallTime();
-  if (!port.started) return;
-  if (port.driver === Driver.Counter) feedIncrease(port, false, now);
-  if (now) port.open![Open.AliveAt] = now;
+  if (!port.started || !now) return;
+  port.open![Open.Pending] = (port.current as number) - port.fed! || 0;
+  port.open![Open.AliveAt] = now;
 }
 
 export function checkpointHistory(port: Port): void {
@@ -54,7 +65,7 @@ export function checkpointHistory(port: Port): void {
 }
 
 /** Closes the open buckets, and opens those that `now` lies in, with what flash holds of them. */
-function reopen(port: Port, now: number): void {
+function reopen(port: Port, now: number, returns: boolean): void {
   const open = port.open!;
   advancePort(port, open[Open.AliveAt]);
   [Series.Hour, Series.Day].forEach((series) => {
@@ -62,15 +73,20 @@ function reopen(port: Port, now: number): void {
     const start = Math.floor(now / bucketMs(series));
     if (holdsAnything(bucket)) archiveBucket(port, series, bucket);
     resetBucket(bucket, start);
-    visitBuckets(port.id, open, series, (stored) => {
+    visitBuckets({ id: ownerOf(port), open, series, firstBucket: start, lastBucket: start }, (stored) => {
       // One that accounts for more time than has passed in it was lived in after `now`, and is left as it is.
-      if (stored[Field.Start] === start && stored[Field.Known] <= (now % bucketMs(series)) + SKEW_MS && supersedes(stored, bucket)) bucket.set(stored);
+      const goesOn = returns || stored[Field.Known] <= (now % bucketMs(series)) + SKEW_MS;
+      if (goesOn && stored[Field.Start] === start && !runLength(stored) && supersedes(stored, bucket)) bucket.set(stored);
     });
   });
-  open[Open.Rewound] = +(now < open[Open.At]);
+  open[Open.RewoundFrom] = open[Open.At];
   open[Open.At] = open[Open.AliveAt] = now;
   open[Open.GapTo] = 0;
   writePortRecord(port);
+}
+
+function undoesRewind(open: Float64Array, now: number): boolean {
+  return open[Open.AliveAt] + SKEW_MS < open[Open.RewoundFrom] && now >= open[Open.RewoundFrom];
 }
 
 /** Nothing is known of the time from `AliveAt` to `now`. */
@@ -78,8 +94,10 @@ function resume(port: Port, now: number): void {
   const open = port.open!;
   const back = open[Open.At] - now;
   let from = open[Open.AliveAt];
-  const returnsFromJump = now >= open[Open.GapFrom] && now < open[Open.GapTo];
-  if (back > SKEW_MS ? back > DAY_MS || returnsFromJump : open[Open.Rewound] && now > from) reopen(port, now);
+  const returns = (now > jump.jumpedFrom - SKEW_MS && now < jump.jumpedTo) || (now >= open[Open.GapFrom] && now < open[Open.GapTo]);
+  // Waiting for the clock to catch up is given up if it would cost more than the open day holds.
+  const goesBack = returns || back > open[Field.Size + Field.Known];
+  if (back > SKEW_MS ? goesBack : undoesRewind(open, now)) reopen(port, now, returns && back > SKEW_MS);
   else if (now > from) {
     // There is room for one gap. An earlier one is joined to this if history is being filled in before it, or else passed.
     if (open[Open.GapTo] > open[Open.At]) {
@@ -94,12 +112,20 @@ function resume(port: Port, now: number): void {
 export function startHistory(port: Port): void {
   const now = wallTime();
   const open = port.open!;
-  if (!now || !port.started) return;
+  if (!port.started) return;
+  // What a counter had counted of its last interval when the power went.
+  if (open[Open.Pending]) {
+    port.fed! -= open[Open.Pending];
+    feedIncrease(port, false, open[Open.AliveAt]);
+  }
+  if (!now) return;
   // A new port has no past in which the board was off.
   if (open[Open.At]) resume(port, now);
   refreshPort(port);
+  // A virtual port has no sample to give, unless it took a value while the clock was not set.
+  const hasSample = port.driver !== Driver.Virtual || (open[Open.At] ? port.current !== open[Open.Last] : port.changedAt === 0);
   if (port.driver === Driver.Counter) feedIncrease(port, true);
-  else if (port.driver !== Driver.Virtual && port.current !== undefined) recordSample(port, port.current as number, now);
+  else if (hasSample && port.current !== undefined) recordSample(port, port.current as number, now);
   else if (port.driver === Driver.App) {
     advancePort(port, now);
     open[Open.Last] = NaN;
@@ -109,10 +135,15 @@ export function startHistory(port: Port): void {
 
 export function onClockStep(before: number): void {
   const step = wallTime() - before;
+  if (Math.abs(step) < DRIFT_MS) return;
+  if (before && step > JUMP_MS) {
+    jump.jumpedFrom = before;
+    jump.jumpedTo = before + step;
+  }
   eachPort((port) => {
     if (!port.open) return;
+    if (port.driver === Driver.Counter) realignInterval(port, before);
     settleHistory(port, before);
-    delete port.hourEnd;
-    if (!before || step < -SKEW_MS || step > JUMP_MS) startHistory(port);
+    if (!before || step < -SKEW_MS || step > CARRIED_MS || undoesRewind(port.open, before + step)) startHistory(port);
   });
 }

@@ -76,7 +76,7 @@ function queryPiece(query: Query, result: Result, step: number): string | undefi
 
 /** A sum can grow past what Espruino prints correctly. */
 function formatFigure(figure: number): string {
-  return Math.abs(figure) < 1e15 ? '' + figure : Math.round(figure / 1e9) + 'e9';
+  return Math.abs(figure) < 1e15 ? '' + figure : figure / 1e9 + 'e9';
 }
 
 export function answerTr50(message: Message): void {
