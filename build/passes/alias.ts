@@ -3,9 +3,9 @@ import type { AnyNode } from 'acorn';
 import { applyEdits, parseSource, replace, topFunctions } from './source.ts';
 
 /** None of these needs its `this`. */
-const BUILT_INS = /^(JSON\.\w+|Math\.(max|min|floor|round)|String\.fromCharCode|Object\.keys|parseInt|isNaN|getTime|setTimeout|digitalWrite)$/;
+const BUILT_INS = /^(JSON\.\w+|Math\.\w+|E\.to\w+|String\.fromCharCode|Object\.keys|require|parseInt|isNaN|getTime|setTimeout|digitalWrite|\w+Array)$/;
 /** An alias takes two blocks, so it must save this much flash. */
-const WORTHWHILE_BYTES = 70;
+const WORTHWHILE_BYTES = 50;
 
 export function aliasBuiltIns(code: string, resident: string[]): string {
   const source = parseSource(code);
@@ -15,7 +15,7 @@ export function aliasBuiltIns(code: string, resident: string[]): string {
     const parent = source.parentOf(identifier)!;
     const node = parent.type === 'MemberExpression' && parent.object === (identifier as unknown) ? parent : (identifier as unknown as AnyNode);
     const text = source.textOf(node);
-    if (BUILT_INS.test(text) && source.parentOf(node)?.type === 'CallExpression') uses.set(text, [...(uses.get(text) ?? []), node]);
+    if (BUILT_INS.test(text) && /^(Call|New)Expression$/.test(source.parentOf(node)!.type)) uses.set(text, [...(uses.get(text) ?? []), node]);
   }
   const chosen = [...uses].filter(
     ([text, nodes]) => nodes.length * (text.length - 2) > WORTHWHILE_BYTES || nodes.some((node) => hot.some(({ start, end }) => node.start > start && node.end < end)),

@@ -4,7 +4,7 @@ import { causeOf } from '../health.ts';
 import { decode, isBetweenPackets, resetDecoder } from './decode.ts';
 import { encodeConnect, encodeMediumHeader, encodeString, encodeSubscribe, Packet, PING_REQUEST, PUBACK_HEADER, PublishFlag } from './encode.ts';
 import { describeSession, onConnected, onDisconnected, onOverdue, onUrgentMessage } from './listener.ts';
-import { acknowledge, awaitedPubAck, markDelivered, onDrained, resetWriter, send, writer } from './writer.ts';
+import { acknowledge, awaitedPubAck, isUnacked, markDelivered, onDrained, resetWriter, send, tickWriter, writer } from './writer.ts';
 
 export const enum Phase {
   Waiting,
@@ -119,7 +119,7 @@ function takeUrgentPublish(bytes: string): void {
 
 function takeShortPacket(bytes: string): void {
   'resident';
-  if (writer.unacked && bytes === awaitedPubAck()) markDelivered();
+  if (isUnacked() && bytes === awaitedPubAck()) markDelivered();
   else receive(bytes);
 }
 
@@ -151,7 +151,7 @@ export function onControlPacket(type: number, body: string): void {
     log('connected');
     onConnected();
   } else if (link.phase !== Phase.Connected || type === Packet.ConnAck || type === Packet.SubAck) throw 'unexpected MQTT packet';
-  else if (type === Packet.PubAck && writer.unacked && PUBACK_HEADER + body === awaitedPubAck()) markDelivered();
+  else if (type === Packet.PubAck && isUnacked() && PUBACK_HEADER + body === awaitedPubAck()) markDelivered();
 }
 
 /** A chain of time-outs: an interval would catch up after a long job, and count ticks in which nothing could be read. */
@@ -160,9 +160,10 @@ function onTick(): void {
   // Backing off ends only once a connection has lasted, so a broker that drops the node at once is not hammered.
   link.failures = 0;
   if (++link.silentTicks > 2) return disconnect('the broker is silent');
-  if (writer.unacked > 3) return disconnect('no PUBACK');
-  if (writer.unacked && writer.unacked++ > 1) onOverdue();
-  if (++writer.quietTicks > 1 || link.silentTicks > 1) send(PING_REQUEST);
+  tickWriter();
+  if (writer.unackedTicks > 3) return disconnect('no PUBACK');
+  if (writer.unackedTicks > 1) onOverdue();
+  if (writer.quietTicks > 1 || link.silentTicks > 1) send(PING_REQUEST);
 }
 
 function closeLink(flush: boolean): void {

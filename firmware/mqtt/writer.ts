@@ -19,8 +19,10 @@ interface Writer {
   quietTicks: number;
   /** The low byte of the last packet id. The high byte is 1, so an id is never 0. */
   lastId: number;
-  /** 0, or for a PUBLISH that awaits its PUBACK, 1 and the ticks that it has waited. */
-  unacked: number;
+  ackedId: number;
+  /** `lastId` at the last tick, and the ticks that this PUBLISH has waited for its PUBACK. */
+  tickId: number;
+  unackedTicks: number;
   /** Something waits for the socket to drain. */
   blocked: boolean;
   /** A PUBLISH that is being written piece by piece. */
@@ -36,10 +38,11 @@ interface Stream {
   held: string;
 }
 
-export const writer: Writer = { unsent: 0, quietTicks: 0, lastId: 0, unacked: 0, blocked: false, stream: undefined };
+export const writer: Writer = { unsent: 0, quietTicks: 0, lastId: 0, ackedId: 0, tickId: 0, unackedTicks: 0, blocked: false, stream: undefined };
 
 export function resetWriter(): void {
-  writer.unsent = writer.quietTicks = writer.unacked = 0;
+  writer.unsent = writer.quietTicks = 0;
+  writer.ackedId = writer.tickId = writer.lastId;
   writer.stream = undefined;
 }
 
@@ -80,12 +83,24 @@ export function publish(topic: string, payload: string, flags: number): void {
  */
 export function publishReliably(topicField: string, length: number, start: string, middle: string, end: string): void {
   'inline';
-  writer.quietTicks = 0;
-  writer.unacked = 1;
   writeSocket(
     encodeMediumHeader(Packet.Publish | PublishFlag.AtLeastOnce, length) + topicField +
       String.fromCharCode(1, (writer.lastId = (writer.lastId + 1) & 255)) + start + middle + end,
   );
+}
+
+export function isUnacked(): boolean {
+  'inline';
+  return writer.ackedId !== writer.lastId;
+}
+
+/** `publishReliably` leaves its bookkeeping to the keep-alive tick, which sees that the id has moved. */
+export function tickWriter(): void {
+  'inline';
+  if (writer.tickId !== writer.lastId) writer.quietTicks = writer.unackedTicks = 0;
+  writer.tickId = writer.lastId;
+  writer.quietTicks++;
+  writer.unackedTicks = isUnacked() ? writer.unackedTicks + 1 : 0;
 }
 
 export function awaitedPubAck(): string {
@@ -95,7 +110,7 @@ export function awaitedPubAck(): string {
 
 export function markDelivered(): void {
   'inline';
-  writer.unacked = 0;
+  writer.ackedId = writer.lastId;
   onDelivered();
 }
 
@@ -128,8 +143,7 @@ function resume(): void {
 
 function continueStream(stream: Stream): void {
   // No ping can be sent meanwhile, so progress stands in for an answer.
-  link.silentTicks = 0;
-  if (writer.unacked) writer.unacked = 1;
+  link.silentTicks = writer.unackedTicks = 0;
   while (stream.owed && writer.unsent < 400) {
     const piece = stream.pieces(stream.nextPiece++);
     if (piece === undefined || piece.length > stream.owed) throw 'an answer changed while it was sent';

@@ -8,7 +8,7 @@ import { health } from '../health.ts';
 import { maxBatchBytes } from '../limits.ts';
 import { link, Phase } from '../mqtt/client.ts';
 import { encodeString } from '../mqtt/encode.ts';
-import { publishReliably, writer } from '../mqtt/writer.ts';
+import { isUnacked, publishReliably, writer } from '../mqtt/writer.ts';
 import { backlog, hasBacklog, readEvent, releaseEvents, storeEvent } from '../store/backlog.ts';
 import { type Port, PortType } from '../things/port.ts';
 import { registry } from '../things/registry.ts';
@@ -61,17 +61,20 @@ export function queueEvent(port: Port): void {
 export function queuePlainEvent(port: Port, state: string): void {
   'resident';
   if (++port.revision % REVISION_BLOCK < 2) reserveRevisions(port);
-  if (outgoing.batch) extendBatch();
-  else after(0, flushEvents);
-  outgoing.batch += formatEvent(port.localKey, state, port.revision, wallTime());
+  state = formatEvent(port.localKey, state, port.revision, wallTime());
+  if (outgoing.batch) extendBatch(state);
+  else startBatch(state);
 }
 
-function extendBatch(): void {
-  if (outgoing.batch.length < 3 * maxBatchBytes()) outgoing.batch += ',';
-  else {
-    spillEvents();
-    after(0, sendEvents);
-  }
+function startBatch(event: string): void {
+  'inline';
+  outgoing.batch = event;
+  after(0, flushEvents);
+}
+
+function extendBatch(event: string): void {
+  outgoing.batch += ',' + event;
+  if (outgoing.batch.length > 3 * maxBatchBytes()) spillEvents();
 }
 
 function reserveRevisions(port: Port): void {
@@ -81,21 +84,23 @@ function reserveRevisions(port: Port): void {
 
 function flushEvents(): void {
   'resident';
-  if (!outgoing.batch || outgoing.batch.length >= outgoing.clearUpTo || writer.stream) return sendEvents();
-  publishEvents(outgoing.batch);
+  let length = outgoing.batch.length;
+  if (!length || length >= outgoing.clearUpTo || writer.stream) return sendEvents();
+  length += outgoing.overhead;
+  publishEvents(outgoing.batch, length);
   outgoing.inFlight = outgoing.batch;
   outgoing.batch = '';
 }
 
-function publishEvents(events: string): void {
+function publishEvents(events: string, length: number): void {
   'inline';
-  publishReliably(outgoing.eventTopicField, events.length + outgoing.overhead, MESSAGE_START, events, MESSAGE_END);
+  publishReliably(outgoing.eventTopicField, length, MESSAGE_START, events, MESSAGE_END);
   outgoing.clearUpTo = 0;
 }
 
 export function sendEvents(): void {
   if (link.phase !== Phase.Connected || hasBacklog()) spillEvents();
-  if (link.phase !== Phase.Connected || writer.unacked || writer.stream) return;
+  if (link.phase !== Phase.Connected || isUnacked() || writer.stream) return;
   let events;
   if (hasBacklog()) events = readBacklog();
   else {
@@ -105,7 +110,7 @@ export function sendEvents(): void {
   }
   outgoing.clearUpTo = maxBatchBytes();
   events = events.replace(/`/g, '\\\\u');
-  if (events) publishEvents(events);
+  if (events) publishEvents(events, events.length + outgoing.overhead);
 }
 
 /** Events that cannot be sent are dropped only from the front, so that they are counted once. */

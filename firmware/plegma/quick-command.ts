@@ -4,11 +4,11 @@
  * that gives the very same bytes is it acted on, so nothing passes here that the general reader would refuse.
  */
 import { writePin } from '../../hal/index.ts';
-import { numberOf } from '../json/number.ts';
 import { Driver, type Port } from '../things/port.ts';
 import { registry } from '../things/registry.ts';
 import { observe, reportBoolean, writePort } from '../things/values.ts';
 import { EVENT_START, MESSAGE_START } from './events.ts';
+import { takeSmallEvents } from './small-events.ts';
 import { isDuplicate } from './states.ts';
 
 const BEFORE_STATE = '\\",\\"State\\":\\"';
@@ -22,10 +22,10 @@ export function openQuickCommands(): void {
   commandStart = MESSAGE_START + EVENT_START + registry.keyPrefix;
 }
 
-/** The payload runs from `at` to the end of `bytes`. False if it is not such a message. */
+/** The payload runs from `at` to the end of `bytes`. False if it is left to the general reader. */
 export function takeQuickCommand(bytes: string, at: number): boolean {
   'resident';
-  if (!bytes.startsWith(commandStart, at)) return false;
+  if (!bytes.startsWith(commandStart, at)) return takeSmallEvents(bytes.substr(at));
   const rest = bytes.substr(at + commandStart.length);
   const key = rest.substr(0, (at = rest.indexOf('\\')));
   const state = rest.substring((at += BEFORE_STATE.length), (at = rest.indexOf('\\', at)));
@@ -35,26 +35,27 @@ export function takeQuickCommand(bytes: string, at: number): boolean {
   const port = registry.ports[key];
   const rewritten = key + BEFORE_STATE + state + BEFORE_REVISION + revision + ',\\"Timestamp\\":' + time + '}],\\"SeqNo\\":' + sequence + '}"}';
   // The sum is not below this if either was no number.
-  if (!(port && rest === rewritten && time + sequence < 1e14) || isDuplicate(port, revision)) return false;
+  if (!(port && rest === rewritten && time + sequence < 1e14) || isDuplicate(port, revision)) return takeSmallEvents(commandStart + rest);
   const on = state === 'True';
   if (port.direct && (on || state === 'False')) {
     writePin(port.pin!, (at = (on as unknown as number) | 0) ^ port.invert!);
-    if (at !== port.current || port.observed) reportCommand(port, at);
-  } else if (!takeOtherState(port, state)) return false;
+    reportCommand(port, at);
+  } else if (!takeOtherState(port, state)) return takeSmallEvents(commandStart + rest);
   if (revision) port.heardRevision = revision;
   return true;
 }
 
 function reportCommand(port: Port, value: number): void {
   'inline';
-  if (value === port.current) observe(port);
-  else reportBoolean(port, value);
+  if (value !== port.current) reportBoolean(port, value);
+  else if (port.observed) observe(port);
 }
 
-/** Outputs with more to do than write a pin. Anything doubtful is left to the general reader, which names the fault. */
+/** Outputs with more to do than write a pin. Anything doubtful is passed on to code that names the fault. */
 function takeOtherState(port: Port, state: string): boolean {
-  const value = port.driver === Driver.PwmOut && /^[\d.]+$/.test(state) ? numberOf(state) : port.driver === Driver.DigitalOut ? ['False', 'True'].indexOf(state) : -1;
-  if (!(port.started && value >= 0 && value <= 1)) return false;
+  const isDuty = port.driver === Driver.PwmOut && /^[01]$|^0\.\d+$/.test(state);
+  const value = isDuty ? parseFloat(state) : port.driver === Driver.DigitalOut ? ['False', 'True'].indexOf(state) : -1;
+  if (!port.started || value < 0) return false;
   writePort(port, value);
   return true;
 }

@@ -1,0 +1,28 @@
+/**
+ * Port events in any key order and spacing, if they came in one read. So little plain text can go to JSON.parse whole,
+ * at a fraction of the general reader's cost. As there, the result counts only if it gives the same text back.
+ */
+import { Limit } from '../../hal/boards/board.ts';
+import { isObject, type JsonObject, mayHoldLongExponent, tryParse } from '../json/reader.ts';
+import { Flags } from './envelope.ts';
+import { Kind } from './handlers.ts';
+import type { Message } from './inbox.ts';
+import { applyEvents, takeUpdate } from './states.ts';
+
+/** False, with nothing done, if the message is left to the general reader. */
+export function takeSmallEvents(text: string): boolean {
+  const brackets = text.length - text.replace(/[{\[]/g, '').length;
+  // What would need folding, and what may be __proto__.
+  if (brackets > Limit.Nesting || /[^ -_a-~]|\\[^"]|__p/.test(text) || mayHoldLongExponent(text)) return false;
+  const envelope = tryParse(text) as JsonObject;
+  if (!envelope || envelope.Flags !== Flags.None || typeof envelope.Payload !== 'string') return false;
+  const body = tryParse(envelope.Payload) as JsonObject;
+  const events = body && body.PortEvents;
+  envelope.Payload = JSON.stringify(body);
+  const sound = envelope.SyncId === ((envelope.SyncId as number) | 0) && Array.isArray(events) && events.every(isObject);
+  if (!sound || JSON.stringify(envelope) !== text.replace(/([:,]) /g, '$1')) return false;
+  const message = { kind: Kind.PortEvents } as Message;
+  events.forEach((event) => takeUpdate(message, event));
+  applyEvents(message);
+  return true;
+}
