@@ -69,12 +69,13 @@ scenario('ports in a Thing, and the lengths of ids and states', async (t, { peer
 });
 
 scenario('a flood of requests is bounded, and the node answers again afterwards', async (t, { broker, peer, log, sleep }) => {
+  const before = peer.messages.length;
   broker.stall(true);
   for (let Data = 0; Data < 100; Data++) peer.ask('pingreq', { Data });
   await sleep(1000);
   broker.stall(false);
   await sleep(1000);
-  const answered = peer.messages.filter((message) => message.name === 'pingrsp').length;
+  const answered = peer.messages.length - before;
   t.ok(answered >= 8 && answered < 50, `${answered} were answered`);
   t.match(log.at(-1)!, /^refused: .*limit is 8/);
   t.equal(Number((await peer.health()).refused), 100 - answered);

@@ -25,6 +25,7 @@ const RESULTS: [code: string, result: unknown][] = [
   [parse('"\\x41\\101\\q\\/\\n"'), 'AAq/\n'],
   [`[${['', '{', '{a:1}', '[1 2]', '"open', 'nope', '"\\u12"'].map((text) => throws(parse(text))).join()}]`, Array(7).fill(true)],
   ['JSON.stringify(["\\xc3\\xa9\\x7f\\x01\\n",NaN,1/3,undefined])', '["\\u00C3\\u00A9\\u007F\\u0001\\n",null,0.33333333333,null]'],
+  ['JSON.stringify(undefined)', 'null'],
   ['JSON.stringify({constructor:1,a:undefined,b:new Uint8Array(2)})', '{"b":[0,0]}'],
   ['["\\xe9".toUpperCase(),"\\xc9".toLowerCase(),"\\xa0 ".trim(),String.fromCharCode(300)].map(function(s){return s.charCodeAt(0)})', [233, 201, 160, 44]],
   ['["abc".indexOf("cd"),"abc".indexOf("cd",3),"abc".indexOf("cdef"),"abc".indexOf("",5),"abc".indexOf("a",1),"abc".lastIndexOf("cd")]', [2, 2, -1, -1, -1, -1]],

@@ -28,9 +28,9 @@ export function envelope(payload: object | string, Flags = 0, SyncId = 0) {
   return JSON.stringify({ Flags, SyncId, Payload: typeof payload === 'string' ? payload : JSON.stringify(payload) });
 }
 
-/** A request whose payload is padded with spaces until the envelope has `bytes` characters. */
+/** A request whose envelope has an extra key, which pads it to `bytes` characters. */
 export function requestOfSize(payload: object, syncId: number, bytes: number) {
-  return envelope(JSON.stringify(payload) + ' '.repeat(bytes - envelope(payload, 1, syncId).length), 1, syncId);
+  return `${`${envelope(payload, 1, syncId).slice(0, -1)},"Pad":"`.padEnd(bytes - 2, 'x')}"}`;
 }
 
 export function portEvent(name: string, State: unknown, RevNum = 0) {

@@ -79,7 +79,8 @@ export function standIns({ marker, oneWire, countTraffic }: StandInOptions): str
 }
 
 export function evaluation(marker: string, id: number, code: string): string {
-  return `try{print("${marker}result",${id},JSON.stringify(eval(${literal(code)})))}catch(e){print("${marker}failed",${id},JSON.stringify(""+e))}`;
+  const result = `(function(v){return v===undefined?v:JSON.stringify(v)})(eval(${literal(code)}))`;
+  return `try{print("${marker}result",${id},${result})}catch(e){print("${marker}failed",${id},JSON.stringify(""+e))}`;
 }
 
 /** Calls the listeners at once. `E.emit` would queue them behind the edges that follow in the same batch. */

@@ -138,6 +138,6 @@ export function installLanguage(realm: Realm): void {
   installStrings(realm);
   installNumbers(realm);
   installLists(realm);
-  realm.provide(realm.global.JSON, { parse: (text: unknown) => parseJson(toText(text), realm), stringify: stringifyJson });
+  realm.provide(realm.global.JSON, { parse: (text: unknown) => parseJson(toText(text), realm), stringify: (value: unknown) => stringifyJson(value) ?? 'null' });
   realm.define(realm.global, 'global', realm.global);
 }
