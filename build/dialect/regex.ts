@@ -56,7 +56,7 @@ function checkPattern(pattern: AST.Pattern, complain: Complain): void {
     onBackreferenceEnter: () => complain('a backreference', 'compare the groups afterwards'),
     onCharacterEnter({ raw, value, parent }) {
       if (/^\\(u.|c.|0.|[1-7])/.test(raw) || value > 0xff) complain(`the character ${raw}`, 'write bytes as \\x escapes');
-      if (parent.type === 'CharacterClass' && '[|/'.includes(raw)) complain(`a bare ${raw} in a class`, `write \\${raw}`);
+      if (parent.type.startsWith('CharacterClass') && '[|/'.includes(raw)) complain(`a bare ${raw} in a class`, `write \\${raw}`);
     },
     onCharacterClassRangeEnter({ min, max }) {
       if (min.raw === '.') complain('a range that starts with a bare dot', 'write \\.');

@@ -1,5 +1,5 @@
 import { type AnyNode, tokTypes } from 'acorn';
-import type { Report, Script } from './script.ts';
+import { childrenOf, isFunction, type Report, type Script } from './script.ts';
 
 type Problem = [construct: string, remedy: string];
 
@@ -29,6 +29,10 @@ const UNSUPPORTED_NODES: Partial<Record<AnyNode['type'], Problem>> = {
   ImportExpression: ['import()', 'import the module at the top of the file'],
 };
 
+function runsTry(node: AnyNode): boolean {
+  return node.type === 'TryStatement' || (!isFunction(node) && childrenOf(node).some(runsTry));
+}
+
 function problemOf(node: AnyNode): Problem | undefined {
   switch (node.type) {
     case 'FunctionDeclaration':
@@ -46,6 +50,9 @@ function problemOf(node: AnyNode): Problem | undefined {
       return node.type === 'MethodDefinition' && node.key.type === 'Literal' ? ['a quoted method name', 'use a plain name'] : undefined;
     case 'SwitchStatement':
       return node.cases.slice(0, -1).some((clause) => !clause.test) ? ['a case after default', 'put default last'] : undefined;
+    case 'TryStatement':
+      if (!node.finalizer || !runsTry(node.finalizer)) return undefined;
+      return ['a try inside finally (the pending exception is lost)', 'catch the exception, tidy up, and throw it again'];
     case 'Literal':
       if (node.bigint !== undefined) return ['a BigInt', 'use a number'];
       if (typeof node.value === 'string' && WIDE_ESCAPE.test(node.raw ?? '')) {

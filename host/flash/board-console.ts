@@ -35,16 +35,22 @@ const SLICE_BYTES = 32;
 /** Drops whatever a damaged line left in Espruino's editor, and turns echo off for the next line. */
 const FRESH_SILENT_LINE = '\x1b[2H\x10';
 
+/**
+ * Espruino for Linux fills its input queue from a thread, without a lock. Reading the queue at that moment can wreck it until the next
+ * start. So there each line ends by waiting, for 0.2 s at most, until the next one has come in.
+ */
+const AWAIT_NEXT_LINE = ';for(c=getTime()+.2;(r=getTime())<c;)if((process.memory(!1).rx||{}).used)c=Math.min(c,r+.01)';
+
 export class NoAnswerError extends UserError {}
 
 /**
  * The line checks its own CRC before it runs: one wrong digit could otherwise erase the wrong page. It needs nothing to be installed on
  * the board, so a reboot between lines does no harm. A watchdog outlives `reset()`, so every line feeds it.
  */
-function frame(id: number, code: string): string {
+function frame(id: number, code: string, ending: string): string {
   const run = `try{r=[E.CRC32(c)==${crc32(Buffer.from(`${id};${code}`))}?[eval(c)]:0]}catch(e){r=[""+(e.message||e)]}`;
   const answer = `r="${id}"+JSON.stringify(r);print("\\n@"+E.CRC32(r)+" "+r)`;
-  return `${FRESH_SILENT_LINE}((c,r)=>{E.kickWatchdog();${run}${answer}})('${id};${code}')\n`;
+  return `${FRESH_SILENT_LINE}((c,r)=>{E.kickWatchdog();${run}${answer}${ending}})('${id};${code}')\n`;
 }
 
 /** The value in a list, an exception's message, or 0 for a damaged command. */
@@ -62,6 +68,7 @@ export class BoardConsole extends EventEmitter<{ line: [string]; lost: [] }> {
   retries = 0;
   /** Whether any byte has come. */
   heard = false;
+  onLinux = false;
   private lost = false;
   /** Random, so that a late reply to an earlier run is not taken for one to this run. */
   private nextId = randomInt(1e5, 9e5);
@@ -102,7 +109,7 @@ export class BoardConsole extends EventEmitter<{ line: [string]; lost: [] }> {
   async call<T>(code: string, { attempts = ATTEMPTS, slow = false }: CallOptions = {}): Promise<T> {
     if (/[^ -~]|['\\]/.test(code)) throw new Error('A command must be printable ASCII without apostrophes or backslashes');
     const id = this.nextId++;
-    const line = frame(id, code);
+    const line = frame(id, code, this.onLinux ? AWAIT_NEXT_LINE : '');
     let exception: string | undefined;
     for (let attempt = 0; attempt < attempts; attempt++) {
       if (attempt > 0) this.retries++;

@@ -32,9 +32,9 @@ export async function startRuntime(board: BoardConsole, version: string, hide: (
   const complaints = new Set<string>();
   let started = false;
   const listen = (line: string): void => {
-    const complaint = /^>?((error:|Uncaught|ERROR).*)/.exec(line)?.[1];
+    const complaint = /^>?((error:|Uncaught|ERROR|thinglet .* in safe mode).*)/.exec(line)?.[1];
     if (complaint && !started && complaints.size < MAX_COMPLAINTS) complaints.add(hide(complaint));
-    started ||= line.endsWith(`thinglet ${version} started`);
+    started ||= line.includes(`thinglet ${version} started`);
   };
   board.on('line', listen);
   try {

@@ -109,8 +109,12 @@ for (const command of skip ? ['real Espruino'] : ESPRUINOS) {
 
     await board.powerOff();
     broker.drop();
+    // Damaged code must be written again, and a second copy fits only once the room of the first is reclaimed.
+    const damaged = board.flash();
+    damaged[10000] ^= 1;
+    writeFileSync(board.flashFile, damaged);
     await board.powerOn();
-    await until(() => broker.subscribed, 'the node after a power cut');
-    t.deepEqual(await keys(), before[0]);
+    t.doesNotMatch(await flash({ name }), /unchanged/);
+    t.deepEqual([await keys(), await history()], before);
   });
 }

@@ -5,7 +5,7 @@ import { BOARDS } from '../../hal/boards/index.ts';
 import { BoardConsole } from '../../host/flash/board-console.ts';
 import { closeSerial, flashBoard, type FlashOptions, openSerial } from '../../host/flash/index.ts';
 import { failureOf, imageOf, inputFor, noise } from './fixtures.ts';
-import { ESPRUINOS, HAS_SOCAT, ptyBoard } from './pty-board.ts';
+import { ESPRUINOS, HAS_SOCAT, ptyBoard, until } from './pty-board.ts';
 
 const { storage, rings } = BOARDS.sim.flash;
 const RINGS_OFFSET = rings[0].address - storage.address;
@@ -25,7 +25,8 @@ async function withPort<T>(board: Board, work: (port: Port) => Promise<T>) {
 
 const flash = (board: Board, image: FirmwareImage, options?: FlashOptions) =>
   withPort(board, (port) => flashBoard(port, inputFor('sim'), image, options));
-const call = (board: Board, code: string) => withPort(board, (port) => new BoardConsole(port).call(code));
+const call = (board: Board, code: string) =>
+  withPort(board, (port) => Object.assign(new BoardConsole(port), { onLinux: true }).call(code));
 const holds = (board: Board, image: FirmwareImage) => image.files.every(({ data }) => board.flash().includes(data));
 const fillRings = (board: Board) => writeFileSync(board.flashFile, Buffer.concat([board.flash().subarray(0, RINGS_OFFSET), RINGS]));
 const ringsAreKept = (board: Board) => board.flash().subarray(RINGS_OFFSET).equals(RINGS);
@@ -112,6 +113,7 @@ test('a power cut after any step of making room leaves the rings, and no half of
 
 test('a program stuck in a loop is replaced', { skip }, async (t) => {
   const board = await ptyBoard(t, ESPRUINOS[0]);
-  await call(board, 'setTimeout(()=>{while(1);},0)');
+  await call(board, 'require("Storage").write("notes","-");setTimeout(()=>{require("Storage").write("notes","looping");while(1);},0)');
+  await until(() => board.flash().includes('looping'), 'the loop');
   t.equal((await flash(board, imageOf(1))).written.length, 4);
 });

@@ -210,6 +210,12 @@ test('a runtime that does not start is reported with what the board said, but no
   t.match(await failureOf(flash(image)), /did not start. The board said: Uncaught Error: \*\*\* and "\*\*\*"$/);
 });
 
+test('a start in safe mode counts, and is passed on with the errors before it', async (t) => {
+  const image = imageOf(4);
+  image.files.at(-1)!.data = Buffer.from('print("error: oops"); print("thinglet 1.0.4 started in safe mode"); print("error: later")');
+  t.deepEqual((await bench().flash(image)).complaints, ['error: oops', 'thinglet 1.0.4 started in safe mode']);
+});
+
 test('a board that echoes everything and then dies gives no secret away', async (t) => {
   const { board, flash } = bench();
   const encoded = Buffer.from(SECRET).toString('base64');
