@@ -37,6 +37,8 @@ export function createReader(listName?: string, onElement?: (element: unknown) =
 
 /** `piece` has been through `foldRawJson` or `unquoteJson`. Throws the reason if the document is refused. */
 export function readJson(reader: Reader, piece: string): void {
+  // trim() takes these two for white space, and JSON does not.
+  if (/[\v\f]/.test(piece)) throw MALFORMED;
   piece = reader.openEscape + piece;
   if (piece.includes('\\')) {
     const whole = wholeLength(piece);

@@ -27,7 +27,7 @@ function foldUtf8(bytes: string): string {
         valid = valid && next >> 6 === 2;
         code = (code << 6) | (next & 0x3f);
       }
-      if (!valid || code > 0x10ffff || code < [0, 0, 0x800, 0x10000][following]) throw 'text is not UTF-8';
+      if (!valid || code > 0x10ffff || code >> 11 === 0x1b || code < [0, 0, 0x800, 0x10000][following]) throw 'text is not UTF-8';
     }
     folded += code > 0xffff ? foldUnit(0xd7c0 + (code >> 10)) + foldUnit(0xdc00 + (code & 0x3ff)) : foldUnit(code);
   }

@@ -99,11 +99,10 @@ function publishEvents(events: string, length: number): void {
 }
 
 export function sendEvents(): void {
-  if (link.phase !== Phase.Connected || hasBacklog()) spillEvents();
+  if (link.phase !== Phase.Connected) spillEvents();
   if (link.phase !== Phase.Connected || isUnacked() || writer.stream) return;
-  let events;
-  if (hasBacklog()) events = readBacklog();
-  else {
+  let events = hasBacklog() ? readBacklog() : '';
+  if (!events) {
     const end = outgoing.batch.indexOf(',' + EVENT_START, maxBatchBytes());
     events = outgoing.inFlight = end < 0 ? outgoing.batch : outgoing.batch.substr(0, end);
     outgoing.batch = outgoing.batch.substr(events.length + 1);

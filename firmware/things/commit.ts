@@ -8,7 +8,7 @@ import { ownerOf } from '../history/archive.ts';
 import { newOpenBuckets } from '../history/buckets.ts';
 import { settleHistory, startHistory } from '../history/recorder.ts';
 import { enforce, maxStoredBytes, maxThings, needBlocks } from '../limits.ts';
-import { newSlotMarks, portSlot, readSlot, releaseSlots, Slot, slotBytes, writeSlot } from '../store/slots.ts';
+import { newSlotMarks, portSlot, readSlot, releaseSlots, Slot, slotBytes, slotChecksum, writeSlot } from '../store/slots.ts';
 import { checkConflicts } from './conflicts.ts';
 import { createPort } from './describe.ts';
 import { applyGate } from './gate.ts';
@@ -17,7 +17,7 @@ import { eachPort, type Ports, readThing, registry, thingName, type ThingSlots }
 import { cancelIdleSave, loadPort, revisionCeiling, writePortRecord } from './saving.ts';
 import { newId, type Staging } from './staging.ts';
 
-/** The revision, the next port id, the floor of RevNums, and the Things' slots. */
+/** The revision, the next port id, the floor of RevNums, and for each Thing its slot, with its record's checksum above those 8 bits. */
 type Index = [number, number, number, number[]];
 
 /** What parsing a stored Thing takes. */
@@ -61,8 +61,10 @@ export function loadThings(): void {
   registry.thingsRevision = index[0];
   registry.nextId = index[1];
   registry.revisionFloor = index[2];
-  index[3].forEach((slot) => {
+  index[3].forEach((entry) => {
+    const slot = entry & 0xff;
     try {
+      if (!readSlot(slot) || slotChecksum(slot) !== entry >> 8) throw 'a stored Thing is damaged';
       registry.things[addPorts(registry.ports, slot)] = slot;
     } catch (error) {
       // A damaged Thing must not take the others with it.
@@ -85,7 +87,8 @@ export function startPort(port: Port): void {
 }
 
 export function writeIndex(things: ThingSlots, revision: number, nextId: number): void {
-  writeSlot(Slot.Index, JSON.stringify([revision, nextId, registry.revisionFloor, Object.keys(things).map((name) => things[name])]));
+  const entries = Object.keys(things).map((name) => things[name] | (slotChecksum(things[name]) << 8));
+  writeSlot(Slot.Index, JSON.stringify([revision, nextId, registry.revisionFloor, entries]));
   registry.things = things;
   registry.thingsRevision = revision;
   registry.nextId = nextId;
@@ -128,7 +131,8 @@ function inherit(port: Port, staging: Staging): void {
   if (port.retains && value !== undefined) port.current = value;
   if (port.keepsHistory) port.open = (continues && old.open) || newOpenBuckets(continues && newId(staging));
   if (continues && old.heardRevision) port.heardRevision = old.heardRevision;
-  if (port.current !== undefined || port.keepsHistory) port.unsaved = true;
+  // Also without a value: a set that met a power cut may have left a record with this id.
+  port.unsaved = true;
   if (!continues) registry.portsById[port.id] = port;
 }
 
@@ -144,11 +148,15 @@ export function commitThings(things: ThingSlots, staging: Staging, revision: num
   eachPort((port) => inherit(port, staging), ports);
   try {
     switchPorts(ports);
-    eachPort((port) => port.unsaved && writePortRecord(port));
+    // The records of ports that go on belong to the old set until the index is written.
+    eachPort((port) => (before[port.localKey] || {}).id !== port.id && writePortRecord(port));
     writeIndex(things, revision, staging.nextId);
   } catch (error) {
     switchPorts(before);
     throw error;
   }
+  eachPort((port) => port.unsaved && writePortRecord(port));
+  // Starts that failed with the old set say nothing about this one.
+  writeSlot(Slot.Boot, '0');
   cancelIdleSave();
 }

@@ -5,7 +5,7 @@
 import { causeOf } from '../health.ts';
 import { isObject } from '../json/reader.ts';
 import { quote, textOf } from '../json/text.ts';
-import { enforce, maxPorts, maxThingBytes, maxThings } from '../limits.ts';
+import { enforce, maxPorts, maxStoredBytes, maxThingBytes, maxThings } from '../limits.ts';
 import { portSlot, readSlot, thingSlot, writeSlot } from '../store/slots.ts';
 import { tidyUp, usedSlots } from './commit.ts';
 import { createPort, describePort, normaliseThing } from './describe.ts';
@@ -22,6 +22,7 @@ export interface Staging {
   named: ThingSlots;
   namedCount: number;
   portCount: number;
+  stagedBytes: number;
   taken: Uint8Array;
   nextId: number;
   /** The first State of each new virtual port. */
@@ -36,7 +37,7 @@ let busy = false;
 export function startStaging(): Staging {
   if (busy) throw 'busy with another ThingsSet';
   busy = true;
-  return { named: {}, namedCount: 0, portCount: 0, taken: usedSlots(), nextId: registry.nextId, firstValues: {} };
+  return { named: {}, namedCount: 0, portCount: 0, stagedBytes: 0, taken: usedSlots(), nextId: registry.nextId, firstValues: {} };
 }
 
 export function endStaging(): void {
@@ -89,6 +90,8 @@ export function newId(staging: Staging): number {
 
 function storeThing(staging: Staging, record: string, oldSlot: number | undefined): number {
   enforce(record.length, maxThingBytes(), 'bytes with its defaults filled in');
+  // The flash has room for two whole sets, and no more.
+  enforce((staging.stagedBytes += record.length), maxStoredBytes(), 'bytes in all Things');
   if (oldSlot && readSlot(oldSlot) === record) return oldSlot;
   let number = 0;
   while (staging.taken[thingSlot(number)]) number++;
