@@ -1,4 +1,4 @@
-import { type Board, PinCan, pinsOf, range, ringsFrom } from './board.ts';
+import { type Board, PinCan, pinsOf, ringsFrom } from './board.ts';
 import { LARGE_LIMITS } from './limits.ts';
 
 export const espruinoWifi: Board = {
@@ -8,10 +8,14 @@ export const espruinoWifi: Board = {
   blocks: 8190,
   baudRate: 9600,
   pins: {
-    ...pinsOf('A', [0, 1, ...range(4, 7)], PinCan.Gpio | PinCan.Analog),
-    ...pinsOf('A', [8, 10], PinCan.Gpio),
+    ...pinsOf('A', [0, 1, 6, 7], PinCan.Gpio | PinCan.Analog),
     ...pinsOf('B', [0, 1], PinCan.Gpio | PinCan.Analog),
-    ...pinsOf('B', [3, 4, 5, 8, 9, 10, 13, 14, 15], PinCan.Gpio),
+    ...pinsOf('B', [8, 9, 10, 13, 14, 15], PinCan.Gpio),
+    // A4 has no timer. The others share a timer channel with a pin above, and would copy its duty:
+    // A5 with A0, B3 with A1, B4 with A6, B5 with A7, A8 with B13, and A10 with B15.
+    ...pinsOf('A', [4, 5], (PinCan.Gpio & ~PinCan.Pwm) | PinCan.Analog),
+    ...pinsOf('A', [8, 10], PinCan.Gpio & ~PinCan.Pwm),
+    ...pinsOf('B', [3, 4, 5], PinCan.Gpio & ~PinCan.Pwm),
     ...pinsOf('B', [2, 12], PinCan.Output),
     C13: PinCan.Input | PinCan.Watch | PinCan.PullDown,
   },

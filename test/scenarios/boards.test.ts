@@ -11,7 +11,7 @@ const PINS = {
   'esp32': { key: 'D4', relay: 'D18', probe: 'D34', fan: 'D19', plain: 'D21' },
   'esp32c3': { key: 'D5', relay: 'D6', probe: 'D0', fan: 'D7', plain: 'D10' },
   'esp8266': { key: 'D4', relay: 'D5', probe: 'A0', fan: 'D12', plain: 'D13' },
-  'espruino-wifi': { key: 'B3', relay: 'B4', probe: 'A0', fan: 'B5', plain: 'B8' },
+  'espruino-wifi': { key: 'B3', relay: 'B4', probe: 'A0', fan: 'B9', plain: 'B8' },
 };
 
 function on(board: BoardId, name: string, body: Parameters<typeof scenario>[1], options: ScenarioOptions = {}) {
