@@ -28,13 +28,14 @@ function settingsFile(settings: Settings): Buffer {
 
 /** Starts the runtime only if every file is the one that it was built with. The secret is left out, since unpairing erases it. */
 export function bootFile(files: ImageFile[], startAt: number): ImageFile {
-  const read = (name: string): string => `require("Storage").read("${name}")`;
+  const read = (name: string): string => `${CODE_GLOBAL}.read("${name}")`;
   const checks = [StorageFile.Code, StorageFile.Settings, StorageFile.App].map((name) => {
     const file = files.find((candidate) => candidate.name === name);
     return file ? `E.CRC32(${read(name)}||"")==${crc.buf(file.data) >>> 0}` : `!${read(name)}`;
   });
-  const start = `var ${CODE_GLOBAL}=${read(StorageFile.Code)};eval(${CODE_GLOBAL}.substr(${startAt}))`;
-  return { name: StorageFile.Boot, data: Buffer.from(`if(${checks.join('&&')}){${start}}else print("thinglet is damaged: flash it again")`) };
+  const start = `${CODE_GLOBAL}=${read(StorageFile.Code)};eval(${CODE_GLOBAL}.substr(${startAt}))`;
+  const code = `var ${CODE_GLOBAL}=require("Storage");if(${checks.join('&&')}){${start}}else print("thinglet is damaged: flash it again")`;
+  return { name: StorageFile.Boot, data: Buffer.from(code) };
 }
 
 export async function buildFirmware(input: BuildInput): Promise<FirmwareImage> {

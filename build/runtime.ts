@@ -5,10 +5,11 @@ import { minify } from 'terser';
 import type { Board } from '../hal/boards/index.ts';
 import { BuildError } from './build-error.ts';
 import { checkDialect, ESPRUINO_ESBUILD_OPTIONS } from './dialect/index.ts';
-import { PACKAGE_ROOT, readSources, VERSION } from './package-root.ts';
+import { PACKAGE_ROOT, VERSION } from './package-root.ts';
 import { aliasBuiltIns } from './passes/alias.ts';
 import { flattenObjects, inlineConstants } from './passes/flatten.ts';
 import { inlineCalls } from './passes/inline.ts';
+import { aliasMethods, markedMembers, shortenMembers } from './passes/members.ts';
 import { type PagedCode, pageFunctions } from './passes/page.ts';
 import { pruneFunctions } from './passes/prune.ts';
 import { shortenNames } from './passes/rename.ts';
@@ -17,7 +18,7 @@ import { hasDirective, parseSource, topFunctions } from './passes/source.ts';
 import { boardConstants } from './target.ts';
 
 export interface Runtime extends PagedCode {
-  /** The program before paging, as plain JavaScript. */
+  /** The program as plain JavaScript, before its variables are renamed and its functions paged. */
   plain: string;
 }
 
@@ -27,16 +28,10 @@ export interface RuntimeOptions {
   plugins?: Plugin[];
 }
 
-/** The members of interfaces whose comment says `@mangle`. They get short names everywhere, except where they are written in quotes. */
-function mangledMembers(): string[] {
-  const bodies = [...readSources(['firmware', 'hal']).matchAll(/@mangle \*\/\s+(?:export )?interface \w+ \{(.*?)^\}/gms)].map((match) => match[1]);
-  return [...bodies.join('\n').matchAll(/^ {2}(\w+)\??[:(]/gm)].map((match) => match[1]);
-}
-
 async function bundle(board: Board, options: RuntimeOptions): Promise<string> {
   const define = boardConstants(board, VERSION);
   // A constant is found by its whole path, so no name in one may be changed.
-  const fixed = new Set(Object.keys(define).flatMap((path) => path.split('.')));
+  const members = markedMembers(new Set(Object.keys(define).flatMap((path) => path.split('.'))));
   const result = await build({
     ...ESPRUINO_ESBUILD_OPTIONS,
     entryPoints: [options.entry ?? join(PACKAGE_ROOT, 'firmware', 'main.ts')],
@@ -46,9 +41,8 @@ async function bundle(board: Board, options: RuntimeOptions): Promise<string> {
     minify: false,
     supported: { ...ESPRUINO_ESBUILD_OPTIONS.supported, 'object-extensions': false, 'nullish-coalescing': true, 'optional-catch-binding': true },
     define,
-    mangleProps: new RegExp(`^(${mangledMembers().filter((name) => !fixed.has(name)).join('|')})$`),
-    // Every object has `on`, and the others are keywords.
-    mangleCache: { on: false, of: false, in: false, if: false, do: false },
+    mangleProps: new RegExp(`^(${Object.keys(members).join('|')})$`),
+    mangleCache: members,
     write: false,
     logLevel: 'silent',
   });
@@ -72,10 +66,9 @@ export async function buildRuntime(board: Board, options: RuntimeOptions = {}): 
   const resident = topFunctions(parseSource(bundled)).filter((declaration) => hasDirective(declaration, 'resident')).map(({ id }) => id.name);
   const flat = inlineConstants(flattenObjects(pruneFunctions(inlineCalls(bundled))));
   const merged = inlineSingleUses(inlineConstants(await compress(flat)), resident);
-  const compact = aliasBuiltIns(await compress(merged), resident);
-  const hot = topFunctions(parseSource(compact)).filter(({ id }) => resident.includes(id.name));
-  const { code, names } = shortenNames(compact, (position) => hot.some(({ start, end }) => position >= start && position < end));
-  const faults = checkDialect(code);
+  const plain = shortenMembers(await compress(merged));
+  const faults = checkDialect(plain);
   if (faults.length) throw new BuildError(faults.join('\n'));
-  return { ...pageFunctions(code, new Set(resident.map((name) => names.get(name)!)), [...names.values()]), plain: code };
+  const { code, names } = shortenNames(aliasMethods(aliasBuiltIns(plain, resident), resident), resident);
+  return { ...pageFunctions(code, new Set(resident.map((name) => names.get(name)!)), [...names.values()]), plain };
 }

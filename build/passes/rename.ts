@@ -5,7 +5,7 @@
 import type { AnyNode } from 'acorn';
 import { full } from 'acorn-walk';
 import type { Scope, Variable } from 'eslint-scope';
-import { applyEdits, type Edit, parseSource, replace, type Source } from './source.ts';
+import { applyEdits, type Edit, parseSource, replace, type Source, type Span, topFunctions } from './source.ts';
 
 const LOWER = 'abcdefghijklmnopqrstuvwxyz';
 /** E is Espruino's. */
@@ -13,7 +13,7 @@ const UPPER = 'ABCDFGHIJKLMNOPQRSTUVWXYZ';
 
 export interface Renamed {
   code: string;
-  /** The new name of each top-level name. */
+  /** The new name of each top-level name, with those that resident functions use most first. */
   names: Map<string, string>;
 }
 
@@ -54,18 +54,19 @@ function blockScopedToVar(source: Source): Edit[] {
 }
 
 /** `code` must have no shorthand properties. */
-export function shortenNames(code: string, isHot: (position: number) => boolean): Renamed {
+export function shortenNames(code: string, resident: string[]): Renamed {
   const source = parseSource(code);
   const names = new Map<Variable, string>();
   for (const scope of source.scopes.scopes) if (scope.type === 'function') nameLocals(source, scope, names);
   const locals = new Set(names.values());
   const pool = [...UPPER, ...[...LOWER].filter((letter) => !locals.has(letter)), ...[...UPPER].flatMap((first) => [...LOWER].map((second) => first + second))];
-  const weightOf = (variable: Variable): number =>
-    variable.references.reduce((sum, use) => sum + (isHot((use.identifier as unknown as AnyNode).start) ? 20 : 1), 0);
+  const hot = topFunctions(source).filter(({ id }) => resident.includes(id.name));
+  const isHot = (node: unknown): boolean => hot.some(({ start, end }) => (node as Span).start >= start && (node as Span).end <= end);
+  const weightOf = (variable: Variable): number => variable.references.reduce((sum, use) => sum + (isHot(use.identifier) ? 20 : 1), 0);
   // A paged function's name does not reach the board.
-  const needsName = (variable: Variable): boolean => variable.defs[0].type === 'Variable' || isHot((variable.defs[0].node as AnyNode).start);
-  const globals = source.top.variables.filter(needsName).sort((first, second) => weightOf(second) - weightOf(first));
-  globals.forEach((variable, index) => names.set(variable, pool[index]));
+  const globals = source.top.variables.filter((variable) => variable.defs[0].type === 'Variable' || resident.includes(variable.name));
+  globals.sort((first, second) => second.references.length - first.references.length).forEach((variable, index) => names.set(variable, pool[index]));
+  globals.sort((first, second) => weightOf(second) - weightOf(first));
   const edits = [...names].flatMap(([variable, name]) => renameVariable(variable, name));
   return { code: applyEdits(code, [...edits, ...blockScopedToVar(source)]), names: new Map(globals.map((variable) => [variable.name, names.get(variable)!])) };
 }
