@@ -27,7 +27,10 @@ export class Flash {
   private cut?: { operation: number; outcome: CutOutcome };
   private readonly span: { address: number; bytes: number };
 
-  constructor(readonly layout: FlashLayout, private readonly cells: FlashCells) {
+  constructor(
+    readonly layout: FlashLayout,
+    private readonly cells: FlashCells,
+  ) {
     this.span = flashSpan(layout);
   }
 
@@ -43,7 +46,8 @@ export class Flash {
 
   read(address: number, length: number): Buffer {
     const offset = address - this.span.address;
-    if (!(offset >= 0 && offset + length <= this.span.bytes)) this.refuse(`read of ${length} bytes`, address, 'is outside the flash in use');
+    if (!(offset >= 0 && offset + length <= this.span.bytes))
+      this.refuse(`read of ${length} bytes`, address, 'is outside the flash in use');
     return this.cells.read(offset, length);
   }
 
@@ -99,7 +103,8 @@ export class Flash {
   private checkPlace(what: string, address: number, length: number): void {
     const { storage, rings } = this.layout;
     if (address < storage.address + storage.bytes && address + length > storage.address) this.refuse(what, address, 'is inside Storage');
-    if (!rings.some((ring) => address >= ring.address && address + length <= endOf(ring))) this.refuse(what, address, 'is outside the rings');
+    if (!rings.some((ring) => address >= ring.address && address + length <= endOf(ring)))
+      this.refuse(what, address, 'is outside the rings');
   }
 
   private refuse(what: string, address: number, why: string): never {

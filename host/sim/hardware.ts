@@ -56,7 +56,8 @@ export abstract class Hardware extends EventEmitter<SimulatorEvents> {
     if (!this.gpio.has(name)) {
       throw new UserError(`There is no pin ${JSON.stringify(name)}. This board has ${Object.keys(this.board.pins).join(', ')}.`);
     }
-    if (typeof value !== 'number' || !(value >= 0 && value <= 1)) throw new UserError(`The level for ${name} must be a number from 0 to 1.`);
+    if (typeof value !== 'number' || !(value >= 0 && value <= 1))
+      throw new UserError(`The level for ${name} must be a number from 0 to 1.`);
     this.gpio.apply(name, value);
   }
 

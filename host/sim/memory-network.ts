@@ -25,7 +25,10 @@ export class MemoryNetwork implements Transport {
   failure?: ConnectFailure;
   attempts = 0;
 
-  constructor(private readonly clock: Clock, private readonly accept: (link: ServerLink) => ServerListener) {}
+  constructor(
+    private readonly clock: Clock,
+    private readonly accept: (link: ServerLink) => ServerListener,
+  ) {}
 
   connect(endpoint: Endpoint, board: LinkListener): Link | ConnectFailure {
     this.attempts++;
@@ -50,7 +53,8 @@ export class MemoryNetwork implements Transport {
     const server = this.accept({
       endpoint,
       write(data, pieceBytes = data.length) {
-        for (let start = 0; open && start < data.length; start += pieceBytes) toBoard(() => board.received(data.subarray(start, start + pieceBytes)));
+        for (let start = 0; open && start < data.length; start += pieceBytes)
+          toBoard(() => board.received(data.subarray(start, start + pieceBytes)));
       },
       stall(value) {
         stalled = value;

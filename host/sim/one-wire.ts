@@ -52,7 +52,10 @@ export class OneWireBus {
   private written: number[] = [];
   private answer: number[] = [];
 
-  constructor(private readonly sensors: () => OneWireSensor[], private readonly clock: Clock) {}
+  constructor(
+    private readonly sensors: () => OneWireSensor[],
+    private readonly clock: Clock,
+  ) {}
 
   reset(): boolean {
     this.written = [];

@@ -49,7 +49,8 @@ export class Pins {
     private readonly clock: Clock,
     private readonly listener: PinListener,
   ) {
-    for (const [name, can] of Object.entries(board.pins)) this.pins.set(name, { name, can, mode: 'unused', manual: false, latch: 0, high: false });
+    for (const [name, can] of Object.entries(board.pins))
+      this.pins.set(name, { name, can, mode: 'unused', manual: false, latch: 0, high: false });
   }
 
   get watchCount(): number {
@@ -62,7 +63,10 @@ export class Pins {
 
   view(): Record<string, PinView> {
     return Object.fromEntries(
-      [...this.pins.values()].map((pin) => [pin.name, { mode: pin.mode, value: levelOf(pin), ...(pin.mode === 'pwm' && { frequency: pin.frequency }) }]),
+      [...this.pins.values()].map((pin) => [
+        pin.name,
+        { mode: pin.mode, value: levelOf(pin), ...(pin.mode === 'pwm' && { frequency: pin.frequency }) },
+      ]),
     );
   }
 
@@ -109,7 +113,8 @@ export class Pins {
     const pin = this.find(name);
     if (!(pin.can & PinCan.Analog)) {
       if (this.profile.analogNaN) return NaN;
-      throw new Error(`Pin ${name} is not an analog input`);
+      this.listener.warn(`ERROR: Pin ${name} is not capable of analog input`);
+      return 0;
     }
     if (!pin.manual) this.enter(pin, 'analog');
     return negated(pin, levelOf(pin));

@@ -26,7 +26,7 @@ export interface Profile {
   watchPullsUp: boolean;
   /** A hardware PWM channel stays with its pin until the next boot. */
   pwmChannelsStick: boolean;
-  /** `analogRead` on a pin without a converter gives NaN; elsewhere it throws. */
+  /** `analogRead` on a pin without a converter gives NaN; elsewhere it prints an error and gives 0. */
   analogNaN: boolean;
   /** Espruino's BTN1, on which `setWatch` defaults to the rising edge and 25 ms of debouncing. */
   buttonPin?: string;

@@ -18,7 +18,14 @@ const FLASH_FILE = 'espruino.flash';
 /** Espruino runs this file before the boot file. The real engine keeps its stand-ins in it. */
 export const STAND_IN_FILE = '.boot0';
 
-const FLASHED_FILES: string[] = [StorageFile.Boot, StorageFile.Code, StorageFile.Settings, StorageFile.Secret, StorageFile.App, STAND_IN_FILE];
+const FLASHED_FILES: string[] = [
+  StorageFile.Boot,
+  StorageFile.Code,
+  StorageFile.Settings,
+  StorageFile.Secret,
+  StorageFile.App,
+  STAND_IN_FILE,
+];
 
 interface StateRecord {
   format: number;
@@ -57,13 +64,15 @@ export async function stateInDirectory(directory: string, board: Board, files: I
     const blank = !existsSync(flashFile);
     if (blank) writeWhole(flashFile, Buffer.alloc(bytes, 0xff));
     descriptor = openSync(flashFile, 'r+');
-    if (fstatSync(descriptor).size !== bytes) throw new UserError(`${flashFile} is damaged: it should hold ${bytes} bytes. Delete it to start blank.`);
+    if (fstatSync(descriptor).size !== bytes)
+      throw new UserError(`${flashFile} is damaged: it should hold ${bytes} bytes. Delete it to start blank.`);
 
     const flash = new Flash(board.flash, fileCells(descriptor));
     const present = readFiles(flash);
     const secret = files.find((file) => file.name === StorageFile.Secret);
     const secretDigest = secret && createHash('sha256').update(secret.data).digest('hex');
-    const unpaired = present.length > 0 && secretDigest === record.secretDigest && !present.some((file) => file.name === StorageFile.Secret);
+    const unpaired =
+      present.length > 0 && secretDigest === record.secretDigest && !present.some((file) => file.name === StorageFile.Secret);
     replaceFiles(flash, [
       ...files.filter((file) => !(unpaired && file === secret)),
       ...present.filter(({ name }) => !FLASHED_FILES.includes(name) && !files.some((file) => file.name === name)),
@@ -93,9 +102,12 @@ function openRecord(directory: string, board: Board): StateRecord {
     // Reported below, like any other content that is no record.
   }
   if (typeof record?.format !== 'number') throw new UserError(`${file} is damaged. Choose another state directory.`);
-  if (record.format !== FORMAT) throw new UserError(`${file} has format ${record.format}, and this Thinglet reads format ${FORMAT}. Update Thinglet.`);
+  if (record.format !== FORMAT)
+    throw new UserError(`${file} has format ${record.format}, and this Thinglet reads format ${FORMAT}. Update Thinglet.`);
   if (record.board !== board.id) {
-    throw new UserError(`${directory} holds the flash of board ${record.board}, and this run needs that of ${board.id}. Choose another state directory.`);
+    throw new UserError(
+      `${directory} holds the flash of board ${record.board}, and this run needs that of ${board.id}. Choose another state directory.`,
+    );
   }
   return record;
 }

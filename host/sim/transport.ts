@@ -34,7 +34,9 @@ export interface Transport {
 export const hostTransport: Transport = {
   connect({ host, port, tls }, listener) {
     // Espruino checks no certificate and sends no server name, so neither does its simulator.
-    const socket = tls ? connectTls({ host, port, rejectUnauthorized: false, servername: '', maxVersion: 'TLSv1.2' }) : connectTcp({ host, port });
+    const socket = tls
+      ? connectTls({ host, port, rejectUnauthorized: false, servername: '', maxVersion: 'TLSv1.2' })
+      : connectTcp({ host, port });
     let open = false;
     let reason: string | undefined;
     socket.setNoDelay(true);

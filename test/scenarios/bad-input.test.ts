@@ -16,23 +16,58 @@ const switchOn = JSON.stringify({ PortEvents: [portEvent('pump', 'True')] });
 const quoted = JSON.stringify(switchOn);
 
 const BAD_PAYLOADS = [
-  '', 'junk', '[]', 'null', '"text"', switchOn.slice(0, -1), `${switchOn}x`, switchOn + switchOn, switchOn.replace('}]', '},]'), switchOn.replaceAll('"', "'"),
-  switchOn.replace('"RevNum":0', '"RevNum":0x1'), switchOn.replace('"RevNum":0', '"RevNum":[-]'), switchOn.replace('"RevNum":0', '"RevNum":01'),
-  switchOn.replace('{', '{/**/'), switchOn.replace('True', 'True\\x20'), switchOn.replace('True', 'True\n'), switchOn.replace(']}', '],"More":}'),
-  '{"PortEvents":7}', '{"PortEvents":[7]}', `{"PortEvents":${JSON.stringify(portEvent('pump', 'True'))}}`,
+  '',
+  'junk',
+  '[]',
+  'null',
+  '"text"',
+  switchOn.slice(0, -1),
+  `${switchOn}x`,
+  switchOn + switchOn,
+  switchOn.replace('}]', '},]'),
+  switchOn.replaceAll('"', "'"),
+  switchOn.replace('"RevNum":0', '"RevNum":0x1'),
+  switchOn.replace('"RevNum":0', '"RevNum":[-]'),
+  switchOn.replace('"RevNum":0', '"RevNum":01'),
+  switchOn.replace('{', '{/**/'),
+  switchOn.replace('True', 'True\\x20'),
+  switchOn.replace('True', 'True\n'),
+  switchOn.replace(']}', '],"More":}'),
+  '{"PortEvents":7}',
+  '{"PortEvents":[7]}',
+  `{"PortEvents":${JSON.stringify(portEvent('pump', 'True'))}}`,
 ];
 
 scenario('a malformed envelope is counted and dropped', async (t, rig) => {
   const unchanged = await withOutputs(t, rig);
   const good = `{"Flags":0,"SyncId":0,"Payload":${quoted}}`;
   const bad = [
-    '', 'junk', '{}', '[]', `[${good}]`, switchOn, good.slice(0, -1), good.slice(0, -2), good.slice(1), `${good}x`, good + good,
-    `{"Flags":0,"SyncId":0,"Payload":${switchOn}}`, '{"Flags":0,"SyncId":0,"Payload":null}', good.replace('"Flags":0', '"Flags":7'),
-    good.replace('"Flags":0', '"Flags":"x"'), good.replace(',', ' '), Buffer.from(good.replace('True', 'True\xff'), 'latin1'), Buffer.alloc(300),
+    '',
+    'junk',
+    '{}',
+    '[]',
+    `[${good}]`,
+    switchOn,
+    good.slice(0, -1),
+    good.slice(0, -2),
+    good.slice(1),
+    `${good}x`,
+    good + good,
+    `{"Flags":0,"SyncId":0,"Payload":${switchOn}}`,
+    '{"Flags":0,"SyncId":0,"Payload":null}',
+    good.replace('"Flags":0', '"Flags":7'),
+    good.replace('"Flags":0', '"Flags":"x"'),
+    good.replace(',', ' '),
+    Buffer.from(good.replace('True', 'True\xff'), 'latin1'),
+    Buffer.alloc(300),
   ];
   for (const [index, text] of bad.entries()) {
     rig.peer.raw('porteventmsg', text);
-    t.equal((await rig.peer.health()).refused, String(index + 1), JSON.stringify(String(text).slice(0, 40) + '…' + String(text).slice(-20)));
+    t.equal(
+      (await rig.peer.health()).refused,
+      String(index + 1),
+      JSON.stringify(String(text).slice(0, 40) + '…' + String(text).slice(-20)),
+    );
   }
   await unchanged();
 });
@@ -83,7 +118,7 @@ scenario('a refused State does not use up its RevNum', async (t, { peer, level }
   t.equal(level('D5'), 1);
 });
 
-scenario('other nodes\' keys are refused by name', async (t, rig) => {
+scenario("other nodes' keys are refused by name", async (t, rig) => {
   const { peer, log } = rig;
   const unchanged = await withOutputs(t, rig);
   for (const other of [keyOf('pump').replace('-7-', '-8-'), keyOf('pump').replace('-7-', '-77-'), 'pump-0']) {
@@ -128,7 +163,10 @@ scenario('a wrong Thing is refused with its name, the setting and the reason', a
     [[thing('bad', { driver: 'servo', pin: 'D9' })], /bad.*driver.*servo/],
     [[thing('bad', { driver: 'constructor', pin: 'D9' })], /bad.*driver.*constructor/],
     [[thing('bad', { driver: 'digital-out' })], /bad.*pin.*missing/],
-    ...['D33', 'D261', '5', 'LED1', 'D5;x', 'constructor'].map((pin): [object[], RegExp] => [[output('bad', pin)], new RegExp(`bad.*pin.*${pin}`)]),
+    ...['D33', 'D261', '5', 'LED1', 'D5;x', 'constructor'].map((pin): [object[], RegExp] => [
+      [output('bad', pin)],
+      new RegExp(`bad.*pin.*${pin}`),
+    ]),
     [[output('bad', 'D5')], /bad.*D5.*twice.*pump/],
     [[output('one', 'D9'), input('bad', 'd9')], /bad.*D9.*twice.*one/],
     [[thing('bad', { driver: 'digital-out', pin: 'D9' }, twoPorts)], /bad.*D9.*twice/],
@@ -159,7 +197,15 @@ scenario('a wrong Thing is refused with its name, the setting and the reason', a
 
 scenario('a ThingsSet without a usable Operation, Status or Data changes nothing', async (t, rig) => {
   const unchanged = await withOutputs(t, rig);
-  const payloads = [{}, { Operation: 4, Data: [] }, { Operation: 2, Status: false, Data: [] }, { Operation: 2 }, { Operation: 2, Data: {} }, { Operation: 2, Data: [null] }, { Operation: 2, Data: [{}] }];
+  const payloads = [
+    {},
+    { Operation: 4, Data: [] },
+    { Operation: 2, Status: false, Data: [] },
+    { Operation: 2 },
+    { Operation: 2, Data: {} },
+    { Operation: 2, Data: [null] },
+    { Operation: 2, Data: [{}] },
+  ];
   for (const payload of payloads) t.equal((await rig.peer.request('thingsset', payload)).body.IsSuccess, false, JSON.stringify(payload));
   await unchanged();
 });
@@ -171,7 +217,9 @@ scenario('damaged messages never stop the node, and only sound JSON moves a pin'
   const good = envelope({ PortEvents: [portEvent('pump', 'True', 0)], SeqNo: 0 });
   const asksForOn = (text: string) => {
     try {
-      return JSON.parse(JSON.parse(text).Payload).PortEvents.some((event: any) => event.PortKey === keyOf('pump') && /^\s*true\s*$/i.test(event.State));
+      return JSON.parse(JSON.parse(text).Payload).PortEvents.some(
+        (event: any) => event.PortKey === keyOf('pump') && /^\s*true\s*$/i.test(event.State),
+      );
     } catch {
       return false;
     }

@@ -8,9 +8,9 @@ const HOUR = 3_600_000;
 const off = { simulator: { powered: false } };
 
 const PINS = {
-  'esp32': { key: 'D4', relay: 'D18', probe: 'D34', fan: 'D19', plain: 'D21' },
-  'esp32c3': { key: 'D5', relay: 'D6', probe: 'D0', fan: 'D7', plain: 'D10' },
-  'esp8266': { key: 'D4', relay: 'D5', probe: 'A0', fan: 'D12', plain: 'D13' },
+  esp32: { key: 'D4', relay: 'D18', probe: 'D34', fan: 'D19', plain: 'D21' },
+  esp32c3: { key: 'D5', relay: 'D6', probe: 'D0', fan: 'D7', plain: 'D10' },
+  esp8266: { key: 'D4', relay: 'D5', probe: 'A0', fan: 'D12', plain: 'D13' },
   'espruino-wifi': { key: 'B3', relay: 'B4', probe: 'A0', fan: 'B9', plain: 'B8' },
 };
 
@@ -22,7 +22,12 @@ for (const [id, { key, relay, probe, fan, plain }] of Object.entries(PINS)) {
   const board = BOARDS[id as BoardId];
 
   on(board.id, 'Things work, and are back after a power cut', async (t, { peer, sim, level, powerCycle }) => {
-    await peer.setThings([input('key', key, { pull: 'up' }), output('relay', relay, { restore: 'on' }), analog('probe', probe), pwm('fan', fan)]);
+    await peer.setThings([
+      input('key', key, { pull: 'up' }),
+      output('relay', relay, { restore: 'on' }),
+      analog('probe', probe),
+      pwm('fan', fan),
+    ]);
     await peer.activate('key', 'probe');
     await powerCycle();
     sim.setPin(key, 0);
@@ -42,7 +47,8 @@ for (const [id, { key, relay, probe, fan, plain }] of Object.entries(PINS)) {
       [PinCan.Pwm, (pin) => pwm('bad', pin)],
     ];
     for (const [need, build] of needs) {
-      for (const [pin, can] of Object.entries(board.pins)) if (!(can & need)) t.match(await refusal(build(pin)), new RegExp(`${pin}.*has no`));
+      for (const [pin, can] of Object.entries(board.pins))
+        if (!(can & need)) t.match(await refusal(build(pin)), new RegExp(`${pin}.*has no`));
     }
     t.match(await refusal(analog('bad', plain)), /analog/);
     t.deepEqual(driven, []);
@@ -54,98 +60,133 @@ for (const [id, { key, relay, probe, fan, plain }] of Object.entries(PINS)) {
     t.deepEqual([{ wifiJoined, ownAccessPoint, powerSave, telnetOpen }, watchdogSeconds], [expected, board.watchdogSeconds]);
   });
 
-  on(board.id, 'the device file can keep the radio awake and the console open', async (t, { node }) => {
-    t.deepEqual([node.system().powerSave, node.system().telnetOpen], [board.wifi!.powerSave && 'none', board.telnet]);
-  }, { settings: { powerSave: false, telnet: true } });
+  on(
+    board.id,
+    'the device file can keep the radio awake and the console open',
+    async (t, { node }) => {
+      t.deepEqual([node.system().powerSave, node.system().telnetOpen], [board.wifi!.powerSave && 'none', board.telnet]);
+    },
+    { settings: { powerSave: false, telnet: true } },
+  );
 
-  on(board.id, 'Wi-Fi is joined when it appears, and again after it was lost', async (t, rig) => {
-    const { node, peer, broker, sleep } = rig;
-    node.setAccessPoint(false);
-    await node.powerOn();
-    t.match(await rig.logged(/^disconnected/), /Wi-Fi/);
-    t.equal(node.system().telnetOpen, false, 'the console is shut before any network');
-    await sleep(HOUR);
-    t.ok(node.wifiAttempts < 100, `${node.wifiAttempts} attempts in an hour`);
-    node.setAccessPoint(true);
-    await rig.online(120_000);
-    await peer.setThings([input('key', key)]);
-    await peer.activate('key');
+  on(
+    board.id,
+    'Wi-Fi is joined when it appears, and again after it was lost',
+    async (t, rig) => {
+      const { node, peer, broker, sleep } = rig;
+      node.setAccessPoint(false);
+      await node.powerOn();
+      t.match(await rig.logged(/^disconnected/), /Wi-Fi/);
+      t.equal(node.system().telnetOpen, false, 'the console is shut before any network');
+      await sleep(HOUR);
+      t.ok(node.wifiAttempts < 100, `${node.wifiAttempts} attempts in an hour`);
+      node.setAccessPoint(true);
+      await rig.online(120_000);
+      await peer.setThings([input('key', key)]);
+      await peer.activate('key');
 
-    node.setAccessPoint(false);
-    await sleep(1000);
-    node.setPin(key, 1);
-    await sleep(7 * HOUR);
-    node.setAccessPoint(true);
-    await rig.online(120_000);
-    t.deepEqual([await peer.reported('key', 1), broker.connections], [['True'], 2]);
-    await sleep(HOUR);
-    t.equal(node.system().sockets, 1, 'no socket is left over');
-  }, off);
+      node.setAccessPoint(false);
+      await sleep(1000);
+      node.setPin(key, 1);
+      await sleep(7 * HOUR);
+      node.setAccessPoint(true);
+      await rig.online(120_000);
+      t.deepEqual([await peer.reported('key', 1), broker.connections], [['True'], 2]);
+      await sleep(HOUR);
+      t.equal(node.system().sockets, 1, 'no socket is left over');
+    },
+    off,
+  );
 
-  on(board.id, 'a wrong Wi-Fi password is logged, but not the password', async (t, { sim, log, logged }) => {
-    await sim.powerOn();
-    t.match(await logged(/^disconnected/), /Wi-Fi/);
-    t.notOk(log.join().includes(WIFI.password));
-  }, { simulator: { powered: false, accessPoint: { ...WIFI, password: 'another' } } });
+  on(
+    board.id,
+    'a wrong Wi-Fi password is logged, but not the password',
+    async (t, { sim, log, logged }) => {
+      await sim.powerOn();
+      t.match(await logged(/^disconnected/), /Wi-Fi/);
+      t.notOk(log.join().includes(WIFI.password));
+    },
+    { simulator: { powered: false, accessPoint: { ...WIFI, password: 'another' } } },
+  );
 
   for (const failure of ['refused', 'unreachable'] as const) {
-    on(board.id, `a broker that is ${failure} is tried until it answers`, async (t, { sim, network, log, sleep, online, node }) => {
-      network.failure = failure;
-      await sim.powerOn();
-      await sleep(HOUR);
-      t.notOk(log.includes('connected'));
-      t.ok(network.attempts > 30 && network.attempts < 130, `${network.attempts} attempts in an hour`);
-      network.failure = undefined;
-      await online(120_000);
-      await sleep(10_000);
-      t.equal(node.system().sockets, 1);
-    }, off);
+    on(
+      board.id,
+      `a broker that is ${failure} is tried until it answers`,
+      async (t, { sim, network, log, sleep, online, node }) => {
+        network.failure = failure;
+        await sim.powerOn();
+        await sleep(HOUR);
+        t.notOk(log.includes('connected'));
+        t.ok(network.attempts > 30 && network.attempts < 130, `${network.attempts} attempts in an hour`);
+        network.failure = undefined;
+        await online(120_000);
+        await sleep(10_000);
+        t.equal(node.system().sockets, 1);
+      },
+      off,
+    );
   }
 
-  on(board.id, 'time comes from SNTP, and is 0 until then', async (t, rig) => {
-    const { node, peer, sleep, now } = rig;
-    const { tamper } = node.timeServer;
-    const stampIsRight = async (level: number) => {
-      const time = now() + node.timeServer.offset;
-      node.setPin(key, level);
-      await sleep(100);
-      return peer.events.at(-1).Timestamp && Math.abs(peer.events.at(-1).Timestamp - time) < 20;
-    };
-    node.timeServer.tamper = () => undefined;
-    await node.powerOn();
-    await rig.online();
-    await peer.setThings([input('key', key)]);
-    await peer.activate('key');
-    t.equal(await stampIsRight(1), 0);
-    node.timeServer.tamper = tamper;
-    await sleep(60_000);
-    t.deepEqual([await stampIsRight(0), node.timeServer.askedAs], [true, 'time.test']);
+  on(
+    board.id,
+    'time comes from SNTP, and is 0 until then',
+    async (t, rig) => {
+      const { node, peer, sleep, now } = rig;
+      const { tamper } = node.timeServer;
+      const stampIsRight = async (level: number) => {
+        const time = now() + node.timeServer.offset;
+        node.setPin(key, level);
+        await sleep(100);
+        return peer.events.at(-1).Timestamp && Math.abs(peer.events.at(-1).Timestamp - time) < 20;
+      };
+      node.timeServer.tamper = () => undefined;
+      await node.powerOn();
+      await rig.online();
+      await peer.setThings([input('key', key)]);
+      await peer.activate('key');
+      t.equal(await stampIsRight(1), 0);
+      node.timeServer.tamper = tamper;
+      await sleep(60_000);
+      t.deepEqual([await stampIsRight(0), node.timeServer.askedAs], [true, 'time.test']);
 
-    const { requests } = node.timeServer;
-    node.timeServer.offset = Date.UTC(2040, 0, 1) - now();
-    await sleep(24 * HOUR);
-    t.equal(await stampIsRight(1), true, 'also after the seconds have wrapped in 2036');
-    t.ok(node.timeServer.requests - requests <= 5, 'a few requests a day');
-  }, off);
+      const { requests } = node.timeServer;
+      node.timeServer.offset = Date.UTC(2040, 0, 1) - now();
+      await sleep(24 * HOUR);
+      t.equal(await stampIsRight(1), true, 'also after the seconds have wrapped in 2036');
+      t.ok(node.timeServer.requests - requests <= 5, 'a few requests a day');
+    },
+    off,
+  );
 
   if (board.watchdogSeconds) {
-    on(board.id, 'the watchdog restarts a board that hangs, and no other', async (t, { node, peer, level, reboots, sleep, online, until }) => {
-      await peer.setThings([output('relay', relay)]);
-      await peer.command('relay', 'on');
-      await sleep(HOUR);
-      t.deepEqual(reboots, []);
-      node.hang(HOUR);
-      await until('the reboot', () => reboots.length, board.watchdogSeconds * 1000 + 1);
-      await sleep(1000);
-      await online();
-      t.deepEqual([reboots, level(relay), (await peer.getThings()).length], [['watchdog'], 0, 1]);
-    }, { expectedFaults: /watchdog/ });
+    on(
+      board.id,
+      'the watchdog restarts a board that hangs, and no other',
+      async (t, { node, peer, level, reboots, sleep, online, until }) => {
+        await peer.setThings([output('relay', relay)]);
+        await peer.command('relay', 'on');
+        await sleep(HOUR);
+        t.deepEqual(reboots, []);
+        node.hang(HOUR);
+        await until('the reboot', () => reboots.length, board.watchdogSeconds * 1000 + 1);
+        await sleep(1000);
+        await online();
+        t.deepEqual([reboots, level(relay), (await peer.getThings()).length], [['watchdog'], 0, 1]);
+      },
+      { expectedFaults: /watchdog/ },
+    );
   }
 
   if (board.tls) {
-    on(board.id, 'mqtts uses TLS', async (t, { broker }) => {
-      t.deepEqual(broker.link!.endpoint, { host: 'broker.test', port: 8883, tls: true });
-    }, { settings: { tls: true, host: 'broker.test', port: 8883 } });
+    on(
+      board.id,
+      'mqtts uses TLS',
+      async (t, { broker }) => {
+        t.deepEqual(broker.link!.endpoint, { host: 'broker.test', port: 8883, tls: true });
+      },
+      { settings: { tls: true, host: 'broker.test', port: 8883 } },
+    );
   }
 }
 
@@ -155,21 +196,31 @@ for (const [what, tamper] of Object.entries({
   'from a server without time': (answer: Buffer) => answer.fill(0xe4, 0, 1),
   'to another request': (answer: Buffer) => answer.fill(7, 24, 32),
 })) {
-  on('esp32', `an SNTP answer that is ${what} sets no clock`, async (t, { node, peer, online }) => {
-    node.timeServer.tamper = tamper;
-    await node.powerOn();
-    await online();
-    await peer.setThings([analog('probe', 'D34')]);
-    await peer.activate('probe');
-    await peer.reported('probe', 1);
-    t.deepEqual([node.timeServer.requests, peer.events[0].Timestamp], [1, 0]);
-  }, off);
+  on(
+    'esp32',
+    `an SNTP answer that is ${what} sets no clock`,
+    async (t, { node, peer, online }) => {
+      node.timeServer.tamper = tamper;
+      await node.powerOn();
+      await online();
+      await peer.setThings([analog('probe', 'D34')]);
+      await peer.activate('probe');
+      await peer.reported('probe', 1);
+      t.deepEqual([node.timeServer.requests, peer.events[0].Timestamp], [1, 0]);
+    },
+    off,
+  );
 }
 
 const ODD_WIFI = { ssid: 'Café "☕"', password: 'pä\\ss`wört' };
-on('esp32', 'Wi-Fi names and passwords may be in any script', async (t, { node }) => {
-  t.deepEqual([node.system().wifiJoined, node.wifiAttempts], [true, 1]);
-}, { settings: { wifi: ODD_WIFI } });
+on(
+  'esp32',
+  'Wi-Fi names and passwords may be in any script',
+  async (t, { node }) => {
+    t.deepEqual([node.system().wifiJoined, node.wifiAttempts], [true, 1]);
+  },
+  { settings: { wifi: ODD_WIFI } },
+);
 
 on('esp32', 'settings on D0 mean the physical level, although Espruino inverts that pin', async (t, { peer, sim, levels }) => {
   await peer.setThings([input('key', 'D0', { pull: 'up' })]);
@@ -206,14 +257,22 @@ on('espruino-wifi', 'two inputs cannot share an interrupt line', async (t, { pee
   await peer.setThings([input('one', 'A0'), output('two', 'B0')]);
 });
 
-on('esp8266', 'a watch that comes back undefined is reported, and the other Things run', async (t, { peer, sim, level, log }) => {
-  await sim.evaluate('global.setWatch=function(){};0');
-  await peer.setThings([input('key', 'D4'), output('relay', 'D5')]);
-  await peer.activate('key', 'relay');
-  await peer.command('relay', 'on');
-  t.deepEqual([level('D5'), await peer.reported('relay', 1)], [1, ['True']]);
-  t.ok(log.some((line) => /D4/.test(line)), log.at(-1));
-}, { expectedFaults: /D4/ });
+on(
+  'esp8266',
+  'a watch that comes back undefined is reported, and the other Things run',
+  async (t, { peer, sim, level, log }) => {
+    await sim.evaluate('global.setWatch=function(){};0');
+    await peer.setThings([input('key', 'D4'), output('relay', 'D5')]);
+    await peer.activate('key', 'relay');
+    await peer.command('relay', 'on');
+    t.deepEqual([level('D5'), await peer.reported('relay', 1)], [1, ['True']]);
+    t.ok(
+      log.some((line) => /D4/.test(line)),
+      log.at(-1),
+    );
+  },
+  { expectedFaults: /D4/ },
+);
 
 on('esp8266', 'a converter that gives NaN sends no event', async (t, { peer, sim, sleep }) => {
   await sim.evaluate('global.analogRead=function(){return NaN};0');

@@ -3,18 +3,22 @@ import { envelope, portEvent, TO_NODE } from '../support/peer.ts';
 import { scenario } from '../support/scenario.ts';
 import { counter, input, keyOf, output, pwm } from '../support/things.ts';
 
-scenario('a NodeInfoReq with SyncId 34 is answered as in the vendor\'s example', async (t, { peer }) => {
-  await peer.trySetThings([input('door', 'D4')], 2, 4);
-  peer.raw('nodeinforeq', '{\n"SyncId": 34,\n"Flags":1,\n"Payload": "{\\"LatestApiRev\\":1,\\"ThingsRevNum\\":0}"\n}');
-  const answer = await peer.answerTo(34);
-  const { Payload, ...rest } = JSON.parse(answer.text);
-  t.deepEqual([answer.name, rest, typeof Payload], ['nodeinforsp', { SyncId: 34, Flags: 2 }, 'string']);
-  const { Name, Type, Capabilities, ThingTypes, ThingsRevNum, SupportedApiRev, BlockLibraries } = answer.body;
-  t.deepEqual(
-    { Name, Type, Capabilities, ThingTypes, ThingsRevNum, SupportedApiRev, BlockLibraries },
-    { Name: 'node', Type: 2, Capabilities: 2, ThingTypes: null, ThingsRevNum: 4, SupportedApiRev: 1, BlockLibraries: null },
-  );
-}, { settings: { name: 'node' } });
+scenario(
+  "a NodeInfoReq with SyncId 34 is answered as in the vendor's example",
+  async (t, { peer }) => {
+    await peer.trySetThings([input('door', 'D4')], 2, 4);
+    peer.raw('nodeinforeq', '{\n"SyncId": 34,\n"Flags":1,\n"Payload": "{\\"LatestApiRev\\":1,\\"ThingsRevNum\\":0}"\n}');
+    const answer = await peer.answerTo(34);
+    const { Payload, ...rest } = JSON.parse(answer.text);
+    t.deepEqual([answer.name, rest, typeof Payload], ['nodeinforsp', { SyncId: 34, Flags: 2 }, 'string']);
+    const { Name, Type, Capabilities, ThingTypes, ThingsRevNum, SupportedApiRev, BlockLibraries } = answer.body;
+    t.deepEqual(
+      { Name, Type, Capabilities, ThingTypes, ThingsRevNum, SupportedApiRev, BlockLibraries },
+      { Name: 'node', Type: 2, Capabilities: 2, ThingTypes: null, ThingsRevNum: 4, SupportedApiRev: 1, BlockLibraries: null },
+    );
+  },
+  { settings: { name: 'node' } },
+);
 
 scenario('the example itself, a response that nobody asked for, gets no answer', async (t, { peer, settle }) => {
   const payload = { Name: 'node', Type: 2, Capabilities: 0, ThingTypes: null, ThingsRevNum: 4, SupportedApiRev: 1, BlockLibraries: null };
@@ -31,7 +35,8 @@ scenario('envelopes may have any key order, white space and extra keys', async (
     (id: number) => `{"SyncId":${id},"Payload":${payload(id)},"Flags":1}`,
     (id: number) => ` {\r\n\t"Flags" : 1 ,\r\n\t"SyncId" :\t${id} ,\r\n\t"Payload" : ${payload(id)}\r\n} \n`,
     (id: number) => `{"Flags": 1, "SyncId": ${id}, "Payload": ${payload(id)}, "PayloadSize": null}`,
-    (id: number) => `{"Extra":{"SyncId":99,"Payload":"x","List":[{"Flags":2}]},"Flags":1,"Note":"SyncId","SyncId":${id},"Payload":${payload(id)}}`,
+    (id: number) =>
+      `{"Extra":{"SyncId":99,"Payload":"x","List":[{"Flags":2}]},"Flags":1,"Note":"SyncId","SyncId":${id},"Payload":${payload(id)}}`,
     (id: number) => `{"Flags":1,"SyncId":${id},"Payload":${payload(id).replaceAll('\\\\\\"', '').replaceAll('\\"', '\\u0022')}}`,
   ];
   for (const [index, form] of forms.entries()) {
@@ -51,7 +56,10 @@ scenario('a ping returns its Data and SyncId over their whole range', async (t, 
 scenario('a burst of requests is answered in order', async (t, { peer }) => {
   const asked = Array.from({ length: 8 }, (_, Data) => peer.ask('pingreq', { Data }));
   await peer.answerTo(asked[7]);
-  t.deepEqual(peer.messages.slice(-8).map((message) => message.syncId), asked);
+  t.deepEqual(
+    peer.messages.slice(-8).map((message) => message.syncId),
+    asked,
+  );
 });
 
 scenario('an asynchronous message with a SyncId is obeyed and not answered', async (t, { peer, levels, settle }) => {
@@ -83,7 +91,7 @@ scenario('retained commands and requests are ignored, and a retained active set 
   t.notOk(peer.messages.some((message) => message.flags === 2 && message.syncId! < 10));
 });
 
-scenario('node info tells the node\'s health', async (t, { peer, exact, sleep }) => {
+scenario("node info tells the node's health", async (t, { peer, exact, sleep }) => {
   await sleep(exact ? 90_000 : 1000);
   peer.raw('porteventmsg', 'junk');
   const { firmware, uptime, freeMemory, ...rest } = await peer.health();
@@ -95,7 +103,8 @@ scenario('node info tells the node\'s health', async (t, { peer, exact, sleep })
 
 scenario('a disabled node keeps its gate shut until it is enabled, also across a reboot', async (t, rig) => {
   const { peer, sim } = rig;
-  const change = async (NewStatus: number) => (await peer.request('nodestatuschangedreq', { NewStatus, ReasonCode: 0, Message: '' })).body.IsSuccess;
+  const change = async (NewStatus: number) =>
+    (await peer.request('nodestatuschangedreq', { NewStatus, ReasonCode: 0, Message: '' })).body.IsSuccess;
   await peer.setThings([input('door', 'D4')]);
   await peer.activate('door');
   t.equal(await change(1), true);
@@ -110,10 +119,18 @@ scenario('a disabled node keeps its gate shut until it is enabled, also across a
   t.deepEqual(await peer.reported('door', 1), ['False']);
 });
 
-for (const [name, payload] of [['nodeunpairedreq', {}], ['nodestatuschangedreq', { NewStatus: 0 }]] as const) {
+for (const [name, payload] of [
+  ['nodeunpairedreq', {}],
+  ['nodestatuschangedreq', { NewStatus: 0 }],
+] as const) {
   scenario(`${name} unpairs: outputs go off, and the node never connects again`, async (t, rig) => {
     const { broker, peer, sim, level } = rig;
-    await peer.setThings([output('pump', 'D5', { restore: 'on' }), output('relay', 'D6', { invert: true, restore: 'last' }), pwm('fan', 'D7'), counter('meter', 'D8')]);
+    await peer.setThings([
+      output('pump', 'D5', { restore: 'on' }),
+      output('relay', 'D6', { invert: true, restore: 'last' }),
+      pwm('fan', 'D7'),
+      counter('meter', 'D8'),
+    ]);
     await peer.command('relay', 'on');
     await peer.command('fan', '0.5');
     t.equal((await peer.request(name, { ...payload, ReasonCode: 1, Message: 'sold' })).body.IsSuccess, true);

@@ -32,16 +32,23 @@ scenario('timestamps follow the wall clock, either way', async (t, { peer, sim }
   }
 });
 
-scenario('Timestamp is 0 until the clock is set', async (t, { peer, sim }) => {
-  await peer.setThings([input('door', 'D4')]);
-  await peer.activate('door');
-  sim.setPin('D4', 1);
-  await peer.reported('door', 1);
-  sim.setClock(Date.UTC(2026, 2, 1));
-  sim.setPin('D4', 0);
-  await peer.reported('door', 2);
-  t.deepEqual(peer.events.map((event) => event.Timestamp), [0, Date.UTC(2026, 2, 1)]);
-}, { only: 'node', simulator: { clockUnset: true } });
+scenario(
+  'Timestamp is 0 until the clock is set',
+  async (t, { peer, sim }) => {
+    await peer.setThings([input('door', 'D4')]);
+    await peer.activate('door');
+    sim.setPin('D4', 1);
+    await peer.reported('door', 1);
+    sim.setClock(Date.UTC(2026, 2, 1));
+    sim.setPin('D4', 0);
+    await peer.reported('door', 2);
+    t.deepEqual(
+      peer.events.map((event) => event.Timestamp),
+      [0, Date.UTC(2026, 2, 1)],
+    );
+  },
+  { only: 'node', simulator: { clockUnset: true } },
+);
 
 scenario('events of one tick share one message', async (t, { peer, sim, settle }) => {
   const names = ['a', 'b', 'c'];
@@ -53,7 +60,10 @@ scenario('events of one tick share one message', async (t, { peer, sim, settle }
   await peer.reported('y', 1);
   await settle();
   const batches = peer.messages.filter((message) => message.name === 'porteventmsg');
-  t.deepEqual(batches.map(({ body }) => body.PortEvents.map((event: any) => event.PortKey)), [names.map(keyOf), ['x', 'y'].map(keyOf)]);
+  t.deepEqual(
+    batches.map(({ body }) => body.PortEvents.map((event: any) => event.PortKey)),
+    [names.map(keyOf), ['x', 'y'].map(keyOf)],
+  );
 });
 
 scenario('a burst of edges arrives complete and in order', async (t, { peer, sim }) => {
@@ -61,13 +71,24 @@ scenario('a burst of edges arrives complete and in order', async (t, { peer, sim
   await peer.activate('door');
   const levels = Array.from({ length: 200 }, (_, index) => (index + 1) % 2);
   for (const level of levels) sim.setPin('D4', level);
-  t.deepEqual(await peer.reported('door', 200), levels.map((level) => (level ? 'True' : 'False')));
+  t.deepEqual(
+    await peer.reported('door', 200),
+    levels.map((level) => (level ? 'True' : 'False')),
+  );
   t.ok(peer.events.every((event, index) => event.RevNum === peer.events[0].RevNum + index));
 });
 
 scenario('booleans are read in every spelling', async (t, { peer, level }) => {
   await peer.setThings([output('pump', 'D5')]);
-  for (const [on, off] of [['True', 'False'], ['true', 'false'], ['TRUE', 'fAlSe'], ['1', '0'], ['On', 'OFF'], [true, false], [1, 0]]) {
+  for (const [on, off] of [
+    ['True', 'False'],
+    ['true', 'false'],
+    ['TRUE', 'fAlSe'],
+    ['1', '0'],
+    ['On', 'OFF'],
+    [true, false],
+    [1, 0],
+  ]) {
     await peer.command('pump', on);
     const whileOn = level('D5');
     await peer.command('pump', off);
@@ -77,7 +98,18 @@ scenario('booleans are read in every spelling', async (t, { peer, level }) => {
 
 scenario('an event whose RevNum is not newer is a duplicate, with uint32 wrap', async (t, { peer, level }) => {
   await peer.setThings([output('pump', 'D5'), output('lamp', 'D6')]);
-  const steps = [[5, true], [5, false], [4, false], [6, true], [0, true], [6, false], [2 ** 31, true], [2 ** 32 - 1, true], [1, true], [2 ** 32 - 2, false]] as const;
+  const steps = [
+    [5, true],
+    [5, false],
+    [4, false],
+    [6, true],
+    [0, true],
+    [6, false],
+    [2 ** 31, true],
+    [2 ** 32 - 1, true],
+    [1, true],
+    [2 ** 32 - 2, false],
+  ] as const;
   for (const [revision, applies] of steps) {
     const before = level('D5');
     await peer.command('pump', String(1 - before), revision);
@@ -87,7 +119,7 @@ scenario('an event whose RevNum is not newer is a duplicate, with uint32 wrap', 
   t.equal(level('D6'), 1, 'each port counts for itself');
 });
 
-scenario('a port\'s own events do not make the cloud\'s look old', async (t, { peer, level }) => {
+scenario("a port's own events do not make the cloud's look old", async (t, { peer, level }) => {
   await peer.setThings([output('pump', 'D5')]);
   await peer.activate('pump');
   for (const state of ['on', 'off', 'on', 'off']) await peer.command('pump', state);
@@ -106,7 +138,11 @@ scenario('port states are answered for some, the active, or all ports', async (t
     t.equal(body.Operation, (payload as any).Operation);
     return body.PortStates.map((state: any) => [state.PortKey, state.State, state.IsDeployed]);
   };
-  const [door, pump, soil] = [[keyOf('door'), 'True', false], [keyOf('pump'), 'True', true], [keyOf('soil'), '0.25', false]];
+  const [door, pump, soil] = [
+    [keyOf('door'), 'True', false],
+    [keyOf('pump'), 'True', true],
+    [keyOf('soil'), '0.25', false],
+  ];
   t.deepEqual(await ask({ Operation: 1, PortKeys: [keyOf('door'), keyOf('nope'), keyOf('soil')] }), [door, soil]);
   t.deepEqual(await ask({ Operation: 2, PortKeys: null }), [pump]);
   t.deepEqual(await ask({ Operation: 3, PortKeys: [keyOf('door')] }), [door, pump, soil]);
@@ -115,29 +151,35 @@ scenario('port states are answered for some, the active, or all ports', async (t
 });
 
 scenario('the answer is named after the question, and echoes its SeqNo', async (t, { peer }) => {
-  for (const [question, answer] of [['portstatereq', 'portstatersp'], ['portstateget', 'portstateset']]) {
+  for (const [question, answer] of [
+    ['portstatereq', 'portstatersp'],
+    ['portstateget', 'portstateset'],
+  ]) {
     const { name, body } = await peer.request(question, { Operation: 3, SeqNo: 41 });
     t.deepEqual([name, body.ResponseToSeqNo, body.PortStates], [answer, 41, []]);
   }
 });
 
-scenario('state sync updates RevNum, the gate and virtual states, but moves no pin and raises no event', async (t, { peer, sim, levels, settle }) => {
-  await peer.setThings([input('door', 'D4'), output('pump', 'D5'), virtual('target', 2)]);
-  const state = (name: string, State: string, RevNum: number) => ({ PortKey: keyOf(name), State, RevNum, IsDeployed: true });
-  const PortStates = [state('door', 'True', 500), state('pump', 'True', 20), state('target', '21.5', 3)];
-  const answer = await peer.request('portstateset', { Operation: 3, PortStates });
-  t.deepEqual([answer.name, answer.body.IsSuccess], ['genericrsp', true]);
-  await settle();
-  t.deepEqual([peer.events, levels('D5')], [[], [0]]);
-  t.deepEqual(await peer.states(), [state('door', 'False', 500), state('pump', 'False', 20), state('target', '21.5', 3)]);
-  await peer.command('pump', 'on', 20);
-  t.deepEqual(levels('D5'), [0], 'that revision has been seen');
-  sim.setPin('D4', 1);
-  await peer.reported('door', 1);
-  t.equal(peer.events[0].RevNum, 501);
-  peer.send('portstatersp', { Operation: 1, PortStates: [{ ...state('door', 'True', 0), IsDeployed: false }] });
-  t.deepEqual([(await peer.state('door')).IsDeployed, (await sim.stats()).watches], [false, 0]);
-});
+scenario(
+  'state sync updates RevNum, the gate and virtual states, but moves no pin and raises no event',
+  async (t, { peer, sim, levels, settle }) => {
+    await peer.setThings([input('door', 'D4'), output('pump', 'D5'), virtual('target', 2)]);
+    const state = (name: string, State: string, RevNum: number) => ({ PortKey: keyOf(name), State, RevNum, IsDeployed: true });
+    const PortStates = [state('door', 'True', 500), state('pump', 'True', 20), state('target', '21.5', 3)];
+    const answer = await peer.request('portstateset', { Operation: 3, PortStates });
+    t.deepEqual([answer.name, answer.body.IsSuccess], ['genericrsp', true]);
+    await settle();
+    t.deepEqual([peer.events, levels('D5')], [[], [0]]);
+    t.deepEqual(await peer.states(), [state('door', 'False', 500), state('pump', 'False', 20), state('target', '21.5', 3)]);
+    await peer.command('pump', 'on', 20);
+    t.deepEqual(levels('D5'), [0], 'that revision has been seen');
+    sim.setPin('D4', 1);
+    await peer.reported('door', 1);
+    t.equal(peer.events[0].RevNum, 501);
+    peer.send('portstatersp', { Operation: 1, PortStates: [{ ...state('door', 'True', 0), IsDeployed: false }] });
+    t.deepEqual([(await peer.state('door')).IsDeployed, (await sim.stats()).watches], [false, 0]);
+  },
+);
 
 scenario('the node asks for port states after connecting, and uses the answer', async (t, { peer, sim, reconnect, settle }) => {
   await peer.setThings([input('door', 'D4')]);
@@ -150,27 +192,44 @@ scenario('the node asks for port states after connecting, and uses the answer', 
   t.deepEqual(await peer.reported('door', 1), ['True']);
 });
 
-scenario('an answer with another SyncId, or one that comes too late, is not used', async (t, { peer, sleep, reconnect }) => {
-  await peer.setThings([input('door', 'D4')]);
-  const answer = async (syncId: number) => {
-    peer.raw('portstatersp', envelope({ Operation: 3, PortStates: [{ PortKey: keyOf('door'), IsDeployed: true }] }, 2, syncId));
-    return (await peer.state('door')).IsDeployed;
-  };
-  const first = (await peer.expect('portstatereq')).syncId!;
-  t.equal(await answer(first + 1), false);
-  await sleep(16_000);
-  t.equal(await answer(first), false);
-  await reconnect();
-  t.equal(await answer((await peer.expect('portstatereq')).syncId!), true);
-}, { only: 'node' });
+scenario(
+  'an answer with another SyncId, or one that comes too late, is not used',
+  async (t, { peer, sleep, reconnect }) => {
+    await peer.setThings([input('door', 'D4')]);
+    const answer = async (syncId: number) => {
+      peer.raw('portstatersp', envelope({ Operation: 3, PortStates: [{ PortKey: keyOf('door'), IsDeployed: true }] }, 2, syncId));
+      return (await peer.state('door')).IsDeployed;
+    };
+    const first = (await peer.expect('portstatereq')).syncId!;
+    t.equal(await answer(first + 1), false);
+    await sleep(16_000);
+    t.equal(await answer(first), false);
+    await reconnect();
+    t.equal(await answer((await peer.expect('portstatereq')).syncId!), true);
+  },
+  { only: 'node' },
+);
 
 scenario('a virtual Thing keeps its state, checks it by type, and reports changes when active', async (t, { peer, driven }) => {
   await peer.setThings([virtual('flag', 4), virtual('count', 1, { State: '3' }), virtual('target', 2), thing('note')]);
-  t.deepEqual((await peer.states()).map((state) => state.State), ['', '3', '', '']);
+  t.deepEqual(
+    (await peer.states()).map((state) => state.State),
+    ['', '3', '', ''],
+  );
   await peer.activate('target');
-  for (const [name, state] of [['flag', 'on'], ['count', '-12'], ['target', 21.5], ['note', 'hello'], ['count', '1.5'], ['target', 'warm']]) {
+  for (const [name, state] of [
+    ['flag', 'on'],
+    ['count', '-12'],
+    ['target', 21.5],
+    ['note', 'hello'],
+    ['count', '1.5'],
+    ['target', 'warm'],
+  ]) {
     await peer.command(name as string, state);
   }
-  t.deepEqual((await peer.states()).map((state) => state.State), ['True', '-12', '21.5', 'hello']);
+  t.deepEqual(
+    (await peer.states()).map((state) => state.State),
+    ['True', '-12', '21.5', 'hello'],
+  );
   t.deepEqual([await peer.reported('target', 1), peer.events.length, driven], [['21.5'], 1, []]);
 });

@@ -15,36 +15,52 @@ scenario('a PUBLISH that arrives one byte at a time is one message', async (t, {
   t.equal((await peer.health()).refused, '0');
 });
 
-scenario('so is the whole handshake', async (t, { broker, sim, online }) => {
-  broker.faults.pieceBytes = 1;
-  await sim.powerOn();
-  await online();
-  t.equal(broker.connections, 1);
-}, { simulator: { powered: false } });
+scenario(
+  'so is the whole handshake',
+  async (t, { broker, sim, online }) => {
+    broker.faults.pieceBytes = 1;
+    await sim.powerOn();
+    await online();
+    t.equal(broker.connections, 1);
+  },
+  { simulator: { powered: false } },
+);
 
-scenario('SUBACK, two PUBLISHes and half of a third in one read are all delivered, in order', async (t, { broker, peer, sim, until }) => {
-  broker.faults.suback = 'withhold';
-  await sim.powerOn();
-  const { messageId } = await until('SUBSCRIBE', () => broker.received('subscribe')[0]);
-  const [first, second, third] = [1, 2, 3].map((data) => broker.encodePublish(`${TO_NODE}pingreq`, ping(data)));
-  broker.write(Buffer.concat([mqtt.generate({ cmd: 'suback', messageId, granted: [1] }), first, second, third.subarray(0, 50)]));
-  await peer.answerTo(2);
-  broker.write(third.subarray(50));
-  await peer.answerTo(3);
-  t.deepEqual(peer.messages.filter((message) => message.name === 'pingrsp').map((message) => message.body.Data), [1, 2, 3]);
-}, { simulator: { powered: false } });
+scenario(
+  'SUBACK, two PUBLISHes and half of a third in one read are all delivered, in order',
+  async (t, { broker, peer, sim, until }) => {
+    broker.faults.suback = 'withhold';
+    await sim.powerOn();
+    const { messageId } = await until('SUBSCRIBE', () => broker.received('subscribe')[0]);
+    const [first, second, third] = [1, 2, 3].map((data) => broker.encodePublish(`${TO_NODE}pingreq`, ping(data)));
+    broker.write(Buffer.concat([mqtt.generate({ cmd: 'suback', messageId, granted: [1] }), first, second, third.subarray(0, 50)]));
+    await peer.answerTo(2);
+    broker.write(third.subarray(50));
+    await peer.answerTo(3);
+    t.deepEqual(
+      peer.messages.filter((message) => message.name === 'pingrsp').map((message) => message.body.Data),
+      [1, 2, 3],
+    );
+  },
+  { simulator: { powered: false } },
+);
 
 scenario('a stream of commands means the same under random splits', async (t, { broker, peer, levels }) => {
   await peer.setThings([output('pump', 'D5')]);
   const random = new Random(7);
   const wanted = Array.from({ length: 40 }, (_, index) => (index + 1) % 2);
-  const stream = Buffer.concat(wanted.flatMap((level) => [
-    broker.encodePublish(`${TO_NODE}porteventmsg`, envelope({ PortEvents: [portEvent('pump', String(level))] }), { qos: random.pick([0, 1] as const) }),
-    ...(random.chance(0.3) ? [mqtt.generate({ cmd: 'pingresp' })] : []),
-  ]));
+  const stream = Buffer.concat(
+    wanted.flatMap((level) => [
+      broker.encodePublish(`${TO_NODE}porteventmsg`, envelope({ PortEvents: [portEvent('pump', String(level))] }), {
+        qos: random.pick([0, 1] as const),
+      }),
+      ...(random.chance(0.3) ? [mqtt.generate({ cmd: 'pingresp' })] : []),
+    ]),
+  );
   // Each piece is written apart, so that the board reads it by itself.
   broker.faults.pieceBytes = stream.length;
-  for (let start = 0, size; start < stream.length; start += size) broker.write(stream.subarray(start, start + (size = random.pick([1, 2, 3, 60, 200, 700]))));
+  for (let start = 0, size; start < stream.length; start += size)
+    broker.write(stream.subarray(start, start + (size = random.pick([1, 2, 3, 60, 200, 700]))));
   await peer.sync();
   t.deepEqual(levels('D5'), [0, ...wanted]);
 });
@@ -84,15 +100,22 @@ scenario('remaining lengths of 16,383 and 16,384 are written', async (t, { peer 
   for (const length of [16_383, 16_384]) t.equal(await lengthWith(200 + length - first), length);
 });
 
-scenario('the packet id is never 0 in more than 65,535 publishes', async (t, { broker, peer, sleep }) => {
-  await peer.setThings([analog('fast', 'D4', { interval: 10 })]);
-  await peer.activate('fast');
-  await sleep(660_000);
-  const ids = broker.received('publish').filter((packet) => packet.qos).map((packet) => packet.messageId);
-  t.ok(ids.length > 65_535, `${ids.length} publishes`);
-  t.notOk(ids.includes(0));
-  t.equal(broker.connections, 1);
-}, { only: 'node' });
+scenario(
+  'the packet id is never 0 in more than 65,535 publishes',
+  async (t, { broker, peer, sleep }) => {
+    await peer.setThings([analog('fast', 'D4', { interval: 10 })]);
+    await peer.activate('fast');
+    await sleep(660_000);
+    const ids = broker
+      .received('publish')
+      .filter((packet) => packet.qos)
+      .map((packet) => packet.messageId);
+    t.ok(ids.length > 65_535, `${ids.length} publishes`);
+    t.notOk(ids.includes(0));
+    t.equal(broker.connections, 1);
+  },
+  { only: 'node' },
+);
 
 const MALFORMED: [string, number[]][] = [
   ['a remaining length of five bytes', [0x30, 0xff, 0xff, 0xff, 0xff, 0x01]],
@@ -106,19 +129,23 @@ const MALFORMED: [string, number[]][] = [
   ['an HTTP answer', [...Buffer.from('HTTP/1.1 400 Bad Request\r\n\r\n')]],
 ];
 
-scenario('malformed MQTT closes the connection, and the node comes back', async (t, { broker, peer, levels, log, exact, until, online, sleep }) => {
-  await peer.setThings([output('pump', 'D5')]);
-  for (const [what, bytes] of MALFORMED) {
-    const connections = broker.connections;
-    broker.write(Buffer.from(bytes));
-    await until(`the close after ${what}`, () => !broker.subscribed || broker.connections > connections, exact ? 100 : undefined);
-    await online();
-    t.match(log.at(-2)!, /^disconnected: .*MQTT/, what);
-    // Backing off ends once a connection has lasted.
-    await sleep(1500);
-  }
-  t.deepEqual(levels('D5'), [0]);
-}, { settings: { keepalive: 3 } });
+scenario(
+  'malformed MQTT closes the connection, and the node comes back',
+  async (t, { broker, peer, levels, log, exact, until, online, sleep }) => {
+    await peer.setThings([output('pump', 'D5')]);
+    for (const [what, bytes] of MALFORMED) {
+      const connections = broker.connections;
+      broker.write(Buffer.from(bytes));
+      await until(`the close after ${what}`, () => !broker.subscribed || broker.connections > connections, exact ? 100 : undefined);
+      await online();
+      t.match(log.at(-2)!, /^disconnected: .*MQTT/, what);
+      // Backing off ends once a connection has lasted.
+      await sleep(1500);
+    }
+    t.deepEqual(levels('D5'), [0]);
+  },
+  { settings: { keepalive: 3 } },
+);
 
 scenario('half a message is forgotten with its connection', async (t, { broker, peer, levels, reconnect, sleep }) => {
   const text = envelope({ Operation: 2, Status: true, Data: [output('one', 'D5'), output('two', 'D6')] }, 1, 9);

@@ -37,7 +37,12 @@ scenario('each active set replaces the last', async (t, { peer, sim, settle }) =
 scenario('the set survives a reconnect, a reboot and a changed Thing, and may come before its Things', async (t, rig) => {
   const { peer, sim } = rig;
   await peer.activate('door');
-  const steps = [() => peer.setThings([input('door', 'D4')]), rig.reconnect, rig.powerCycle, () => peer.setThings([input('door', 'D4', { debounce: 5 })])];
+  const steps = [
+    () => peer.setThings([input('door', 'D4')]),
+    rig.reconnect,
+    rig.powerCycle,
+    () => peer.setThings([input('door', 'D4', { debounce: 5 })]),
+  ];
   for (const [index, step] of steps.entries()) {
     await step();
     sim.setPin('D4', (index + 1) % 2);
@@ -66,21 +71,25 @@ scenario('counters and ports with history measure on in silence', async (t, { pe
   t.deepEqual([peer.events, (await sim.stats()).watches, (await peer.state('meter')).State], [[], 2, '3']);
 });
 
-scenario('16 busy but inactive ports cost no more than a blank node', async (t, { peer, sim, sleep }) => {
-  const costOfAnHour = async () => {
-    const before = sim.traffic();
-    for (let second = 0; second < 3600; second++) {
-      for (let pin = 0; pin < 16; pin++) sim.setPin(`D${pin}`, second % 2);
-      await sleep(1000);
-    }
-    const after = sim.traffic();
-    return [after.wakeUps! - before.wakeUps!, after.packetsSent - before.packetsSent];
-  };
-  const blank = await costOfAnHour();
-  await peer.setThings(Array.from({ length: 16 }, (_, pin) => (pin % 2 ? input : analog)(`t${pin}`, `D${pin}`)));
-  const gated = await costOfAnHour();
-  // The keep-alive's rhythm does not divide an hour.
-  t.ok(gated[0] <= blank[0] + 2 && gated[1] <= blank[1] + 1, `wake-ups and packets: ${gated} against ${blank}`);
-  await peer.activate('t0', 't1');
-  t.ok((await costOfAnHour())[0] > 7200, 'active ports do cost');
-}, { only: 'node' });
+scenario(
+  '16 busy but inactive ports cost no more than a blank node',
+  async (t, { peer, sim, sleep }) => {
+    const costOfAnHour = async () => {
+      const before = sim.traffic();
+      for (let second = 0; second < 3600; second++) {
+        for (let pin = 0; pin < 16; pin++) sim.setPin(`D${pin}`, second % 2);
+        await sleep(1000);
+      }
+      const after = sim.traffic();
+      return [after.wakeUps! - before.wakeUps!, after.packetsSent - before.packetsSent];
+    };
+    const blank = await costOfAnHour();
+    await peer.setThings(Array.from({ length: 16 }, (_, pin) => (pin % 2 ? input : analog)(`t${pin}`, `D${pin}`)));
+    const gated = await costOfAnHour();
+    // The keep-alive's rhythm does not divide an hour.
+    t.ok(gated[0] <= blank[0] + 2 && gated[1] <= blank[1] + 1, `wake-ups and packets: ${gated} against ${blank}`);
+    await peer.activate('t0', 't1');
+    t.ok((await costOfAnHour())[0] > 7200, 'active ports do cost');
+  },
+  { only: 'node' },
+);

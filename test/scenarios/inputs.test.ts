@@ -8,11 +8,22 @@ function pulse({ sim }: Rig, pins: string[], count: number) {
 }
 
 scenario('digital-in: pull and invert', async (t, { peer, sim }) => {
-  const things = [input('none', 'D3'), input('up', 'D4', { pull: 'up' }), input('down', 'd5', { pull: 'Down' }), input('key', 'D6', { pull: 'up', invert: 'True' })];
+  const things = [
+    input('none', 'D3'),
+    input('up', 'D4', { pull: 'up' }),
+    input('down', 'd5', { pull: 'Down' }),
+    input('key', 'D6', { pull: 'up', invert: 'True' }),
+  ];
   await peer.setThings(things);
   await peer.activate('none', 'up', 'down', 'key');
-  t.deepEqual(['D3', 'D4', 'D5', 'D6'].map((pin) => sim.pins()[pin].mode), ['input', 'input_pullup', 'input_pulldown', 'input_pullup']);
-  t.deepEqual((await peer.states()).map((state) => state.State), ['False', 'True', 'False', 'False']);
+  t.deepEqual(
+    ['D3', 'D4', 'D5', 'D6'].map((pin) => sim.pins()[pin].mode),
+    ['input', 'input_pullup', 'input_pulldown', 'input_pullup'],
+  );
+  t.deepEqual(
+    (await peer.states()).map((state) => state.State),
+    ['False', 'True', 'False', 'False'],
+  );
   sim.setPin('D4', 0);
   sim.setPin('D6', 0);
   t.deepEqual([await peer.reported('up', 1), await peer.reported('key', 1)], [['False'], ['True']]);
@@ -29,16 +40,20 @@ scenario('digital-in: debounce gives one event for a bouncing press, and none fo
   t.deepEqual(await peer.reported('key', 1), ['True']);
 });
 
-scenario('digital-in: debounce is in milliseconds, whatever the wall clock does', async (t, { peer, sim, sleep }) => {
-  await peer.setThings([input('key', 'D4', { debounce: 500 })]);
-  await peer.activate('key');
-  sim.setPin('D4', 1);
-  sim.setClock(Date.UTC(2036, 0, 1));
-  await sleep(495);
-  t.equal(peer.events.length, 0);
-  await sleep(10);
-  t.equal(peer.events.length, 1);
-}, { only: 'node' });
+scenario(
+  'digital-in: debounce is in milliseconds, whatever the wall clock does',
+  async (t, { peer, sim, sleep }) => {
+    await peer.setThings([input('key', 'D4', { debounce: 500 })]);
+    await peer.activate('key');
+    sim.setPin('D4', 1);
+    sim.setClock(Date.UTC(2036, 0, 1));
+    await sleep(495);
+    t.equal(peer.events.length, 0);
+    await sleep(10);
+    t.equal(peer.events.length, 1);
+  },
+  { only: 'node' },
+);
 
 scenario('analog-in: scale and offset', async (t, { peer, sim }) => {
   sim.setPin('D4', 0.25);
@@ -71,22 +86,37 @@ scenario('analog-in: delta is measured from the last report, so drift is not los
   t.deepEqual(await peer.reported('soil', 3), ['0.5', '0.6', '0.25']);
 });
 
-scenario('analog-in: interval, a second by default, and ConfFlags 8 suppresses identical events', async (t, { peer, sleep }) => {
-  const calm = thing('calm', { driver: 'analog-in', pin: 'D6' }, [port('calm', '0', { ConfFlags: 8 })]);
-  await peer.setThings([analog('quick', 'D4'), analog('slow', 'D5', { interval: 10_000 }), calm]);
-  await peer.activate('quick', 'slow', 'calm');
-  await sleep(60_500);
-  t.deepEqual(['quick', 'slow', 'calm'].map((name) => peer.eventsOf(name).length), [60, 6, 1]);
-}, { only: 'node' });
+scenario(
+  'analog-in: interval, a second by default, and ConfFlags 8 suppresses identical events',
+  async (t, { peer, sleep }) => {
+    const calm = thing('calm', { driver: 'analog-in', pin: 'D6' }, [port('calm', '0', { ConfFlags: 8 })]);
+    await peer.setThings([analog('quick', 'D4'), analog('slow', 'D5', { interval: 10_000 }), calm]);
+    await peer.activate('quick', 'slow', 'calm');
+    await sleep(60_500);
+    t.deepEqual(
+      ['quick', 'slow', 'calm'].map((name) => peer.eventsOf(name).length),
+      [60, 6, 1],
+    );
+  },
+  { only: 'node' },
+);
 
 scenario('counter: edge and pull', async (t, rig) => {
   const { peer, sim } = rig;
-  const things = [counter('plain', 'D3'), counter('falling', 'D4', { edge: 'falling' }), counter('both', 'D5', { edge: 'both' }), counter('up', 'D6', { pull: 'up' })];
+  const things = [
+    counter('plain', 'D3'),
+    counter('falling', 'D4', { edge: 'falling' }),
+    counter('both', 'D5', { edge: 'both' }),
+    counter('up', 'D6', { pull: 'up' }),
+  ];
   await peer.setThings(things);
   pulse(rig, ['D3', 'D4', 'D5'], 3);
   for (const pin of ['D3', 'D4', 'D5']) sim.setPin(pin, 1);
   await rig.settle();
-  t.deepEqual((await peer.states()).map((state) => state.State), ['4', '3', '7', '0']);
+  t.deepEqual(
+    (await peer.states()).map((state) => state.State),
+    ['4', '3', '7', '0'],
+  );
   t.equal(sim.pins().D6.mode, 'input_pullup');
 });
 
@@ -101,19 +131,23 @@ scenario('counter: debounce', async (t, rig) => {
   t.deepEqual([await peer.reported('meter', 1), (await peer.state('meter')).State], [['1'], '1']);
 });
 
-scenario('counter: the total is reported at most once an interval, and only after pulses', async (t, rig) => {
-  const { peer, sleep } = rig;
-  await peer.setThings([counter('meter', 'D4', { interval: 10_000 })]);
-  await peer.activate('meter');
-  await sleep(60_000);
-  t.equal(peer.events.length, 0);
-  for (let second = 0; second < 35; second++) {
-    pulse(rig, ['D4'], 2);
-    await sleep(1001);
-  }
-  await sleep(600_000);
-  t.deepEqual(await peer.reported('meter', 1), ['20', '40', '60', '70']);
-}, { only: 'node' });
+scenario(
+  'counter: the total is reported at most once an interval, and only after pulses',
+  async (t, rig) => {
+    const { peer, sleep } = rig;
+    await peer.setThings([counter('meter', 'D4', { interval: 10_000 })]);
+    await peer.activate('meter');
+    await sleep(60_000);
+    t.equal(peer.events.length, 0);
+    for (let second = 0; second < 35; second++) {
+      pulse(rig, ['D4'], 2);
+      await sleep(1001);
+    }
+    await sleep(600_000);
+    t.deepEqual(await peer.reported('meter', 1), ['20', '40', '60', '70']);
+  },
+  { only: 'node' },
+);
 
 scenario('counter: the total outlasts a change of settings, but not its Thing', async (t, rig) => {
   const { peer } = rig;

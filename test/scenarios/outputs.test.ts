@@ -17,7 +17,8 @@ scenario('digital-out: an active-low relay that is off is never driven low', asy
 });
 
 scenario('restore: off, on and last, before any network', async (t, { peer, sim, broker, driven, level, until, sleep, exact }) => {
-  const restoring = (build: typeof output, first: number) => ['off', 'on', 'last'].map((restore, index) => build(`t${first + index}`, `D${first + index}`, { restore }));
+  const restoring = (build: typeof output, first: number) =>
+    ['off', 'on', 'last'].map((restore, index) => build(`t${first + index}`, `D${first + index}`, { restore }));
   await peer.setThings([...restoring(output, 0), ...restoring(pwm, 3)]);
   const pins = ['D0', 'D1', 'D2', 'D3', 'D4', 'D5'];
   t.deepEqual(pins.map(level), [0, 1, 0, 0, 1, 0]);
@@ -30,7 +31,10 @@ scenario('restore: off, on and last, before any network', async (t, { peer, sim,
   sim.setNetwork(false);
   driven.length = 0;
   await sim.powerOn();
-  t.deepEqual(driven.map(({ pin, value }) => [pin, value]), [0, 1, 1, 0, 1, 0.25].map((value, index) => [pins[index], value]));
+  t.deepEqual(
+    driven.map(({ pin, value }) => [pin, value]),
+    [0, 1, 1, 0, 1, 0.25].map((value, index) => [pins[index], value]),
+  );
 });
 
 scenario('digital-out: a pulse ends by itself, and says so', async (t, { peer, levels }) => {
@@ -41,22 +45,26 @@ scenario('digital-out: a pulse ends by itself, and says so', async (t, { peer, l
   t.deepEqual(levels('D5'), [0, 1, 0]);
 });
 
-scenario('digital-out: a pulse is exact, starts again with each command, and ignores the wall clock', async (t, { peer, sim, driven, sleep }) => {
-  await peer.setThings([output('pump', 'D5', { pulse: 30_000 })]);
-  const { timers } = await sim.stats();
-  await peer.command('pump', 'on');
-  await sleep(20_000);
-  await peer.command('pump', 'on');
-  sim.setClock(Date.UTC(2036, 0, 1));
-  await sleep(10_000);
-  sim.setClock(Date.UTC(2020, 0, 1));
-  await sleep(60_000);
-  const [again, end] = driven.slice(-2);
-  t.deepEqual([again.value, end.value, Math.round(end.time - again.time)], [1, 0, 30_000]);
-  await peer.command('pump', 'on');
-  await peer.command('pump', 'off');
-  t.equal((await sim.stats()).timers, timers, 'switching off ends the timer');
-}, { only: 'node' });
+scenario(
+  'digital-out: a pulse is exact, starts again with each command, and ignores the wall clock',
+  async (t, { peer, sim, driven, sleep }) => {
+    await peer.setThings([output('pump', 'D5', { pulse: 30_000 })]);
+    const { timers } = await sim.stats();
+    await peer.command('pump', 'on');
+    await sleep(20_000);
+    await peer.command('pump', 'on');
+    sim.setClock(Date.UTC(2036, 0, 1));
+    await sleep(10_000);
+    sim.setClock(Date.UTC(2020, 0, 1));
+    await sleep(60_000);
+    const [again, end] = driven.slice(-2);
+    t.deepEqual([again.value, end.value, Math.round(end.time - again.time)], [1, 0, 30_000]);
+    await peer.command('pump', 'on');
+    await peer.command('pump', 'off');
+    t.equal((await sim.stats()).timers, timers, 'switching off ends the timer');
+  },
+  { only: 'node' },
+);
 
 scenario('digital-out: a pulse that restore starts ends too', async (t, { peer, levels, until }) => {
   await peer.setThings([output('pump', 'D5', { pulse: 200, restore: 'on' })]);
@@ -65,7 +73,11 @@ scenario('digital-out: a pulse that restore starts ends too', async (t, { peer, 
 });
 
 scenario('digital-out: an interlock breaks before it makes', async (t, { peer, driven }) => {
-  const things = [output('up', 'D5', { interlock: 'blind' }), output('down', 'D6', { interlock: 'blind', invert: true }), output('lamp', 'D7', { interlock: 'other' })];
+  const things = [
+    output('up', 'D5', { interlock: 'blind' }),
+    output('down', 'D6', { interlock: 'blind', invert: true }),
+    output('lamp', 'D7', { interlock: 'other' }),
+  ];
   await peer.setThings(things);
   await peer.activate('up');
   driven.length = 0;
@@ -74,7 +86,10 @@ scenario('digital-out: an interlock breaks before it makes', async (t, { peer, d
   await peer.command('down', 'on');
   peer.send('porteventmsg', { PortEvents: [portEvent('up', 'on'), portEvent('down', 'on')] });
   t.deepEqual(await peer.reported('up', 4), ['True', 'False', 'True', 'False']);
-  t.deepEqual(driven.map(({ pin, value }) => `${pin}=${value}`), ['D7=1', 'D5=1', 'D5=0', 'D6=0', 'D6=1', 'D5=1', 'D5=0', 'D6=0']);
+  t.deepEqual(
+    driven.map(({ pin, value }) => `${pin}=${value}`),
+    ['D7=1', 'D5=1', 'D5=0', 'D6=0', 'D6=1', 'D5=1', 'D5=0', 'D6=0'],
+  );
 });
 
 scenario('digital-out: two that are on cannot be brought into one interlock and stay on', async (t, { peer, level }) => {
@@ -103,7 +118,15 @@ scenario('pwm-out: duty, frequency and invert', async (t, { peer, sim }) => {
 });
 
 scenario('a Thing with several ports takes plain settings for all, and prefixed ones for one', async (t, { peer, sim, level }) => {
-  const lamp = thing('lamp', { 'g.invert': true, driver: 'pwm-out', invert: false, 'r.pin': 'D5', 'g.pin': 'D6', 'key.pin': 'D7', 'key.driver': 'digital-in' });
+  const lamp = thing('lamp', {
+    'g.invert': true,
+    driver: 'pwm-out',
+    invert: false,
+    'r.pin': 'D5',
+    'g.pin': 'D6',
+    'key.pin': 'D7',
+    'key.driver': 'digital-in',
+  });
   await peer.setThings([{ ...lamp, Ports: ['r', 'g', 'key'].map((uid) => port('lamp', uid)) }]);
   await peer.activate('lamp.key', 'lamp.g');
   peer.send('porteventmsg', { PortEvents: [portEvent('lamp.r', '0.5'), portEvent('lamp.g', '0.25')] });

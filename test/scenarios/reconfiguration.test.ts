@@ -6,7 +6,10 @@ import { scenario } from '../support/scenario.ts';
 import { analog, counter, input, output, pwm, thingKey } from '../support/things.ts';
 
 const HOUR = 3_600_000;
-const inUse = ({ sim }: Rig) => Object.entries(sim.pins()).filter(([, { mode }]) => mode !== 'unused' && mode !== 'input').map(([pin]) => pin);
+const inUse = ({ sim }: Rig) =>
+  Object.entries(sim.pins())
+    .filter(([, { mode }]) => mode !== 'unused' && mode !== 'input')
+    .map(([pin]) => pin);
 
 for (const operation of ['Overwrite', 'Delete'] as const) {
   scenario(`${operation} leaves no watch, timer or driven pin behind`, async (t, rig) => {
@@ -54,14 +57,18 @@ scenario('Things that did not change are not disturbed', async (t, { peer, sim, 
   t.deepEqual([(await peer.state('pump')).State, (await peer.state('meter')).State], ['True', '1']);
 });
 
-scenario('a pulse keeps its end when another Thing changes', async (t, { peer, driven, sleep }) => {
-  await peer.setThings([output('pump', 'D4', { pulse: 30_000 })]);
-  await peer.command('pump', 'on');
-  await sleep(10_000);
-  await peer.setThings([input('door', 'D5')], Operation.Update);
-  await sleep(60_000);
-  t.equal(Math.round(driven[2].time - driven[1].time), 30_000);
-}, { only: 'node' });
+scenario(
+  'a pulse keeps its end when another Thing changes',
+  async (t, { peer, driven, sleep }) => {
+    await peer.setThings([output('pump', 'D4', { pulse: 30_000 })]);
+    await peer.command('pump', 'on');
+    await sleep(10_000);
+    await peer.setThings([input('door', 'D5')], Operation.Update);
+    await sleep(60_000);
+    t.equal(Math.round(driven[2].time - driven[1].time), 30_000);
+  },
+  { only: 'node' },
+);
 
 scenario('two Things can swap pins in one set', async (t, { peer, sim, level }) => {
   await peer.setThings([input('door', 'D4'), output('pump', 'D5')]);
@@ -80,18 +87,28 @@ scenario('after any sequence of sets, the board holds just what the last one nee
   const blank = await sim.stats();
   for (let round = 0; round < (rig.exact ? 150 : 12); round++) {
     const pins = random.shuffled(['D3', 'D4', 'D5', 'D6', 'D7']);
-    const plan = uids.filter(() => random.chance(0.8)).map((uid, index) => (
-      { uid, pin: pins[index], build: random.pick([input, output, analog, pwm, counter]), active: random.chance(0.5) }
-    ));
+    const plan = uids
+      .filter(() => random.chance(0.8))
+      .map((uid, index) => ({
+        uid,
+        pin: pins[index],
+        build: random.pick([input, output, analog, pwm, counter]),
+        active: random.chance(0.5),
+      }));
     await peer.setThings(plan.map(({ build, uid, pin }) => build(uid, pin, build === analog ? { interval: HOUR } : {})));
     await peer.activate(...plan.filter(({ active }) => active).map(({ uid }) => uid));
     await rig.settle();
     const { watches, timers } = await sim.stats();
-    const driven = Object.entries(sim.pins()).filter(([, { mode }]) => mode === 'output' || mode === 'pwm').map(([pin]) => pin);
+    const driven = Object.entries(sim.pins())
+      .filter(([, { mode }]) => mode === 'output' || mode === 'pwm')
+      .map(([pin]) => pin);
     const wanted = {
       watches: plan.filter(({ build, active }) => build === counter || (build === input && active)).length,
       timers: blank.timers + plan.filter(({ build, active }) => build === analog && active).length,
-      driven: plan.filter(({ build }) => build === output || build === pwm).map(({ pin }) => pin).sort(),
+      driven: plan
+        .filter(({ build }) => build === output || build === pwm)
+        .map(({ pin }) => pin)
+        .sort(),
     };
     t.deepEqual({ watches, timers, driven }, wanted, `round ${round}`);
   }

@@ -14,10 +14,19 @@ scenario('a blank node has no Things', async (t, { peer }) => {
 });
 
 scenario('Update adds and changes, Overwrite replaces, and Delete removes', async (t, { peer }) => {
-  const answer = await peer.request('thingsset', { Operation: Update, Status: true, Data: [input('a', 'D4'), input('b', 'D5')], RevNum: 0 });
+  const answer = await peer.request('thingsset', {
+    Operation: Update,
+    Status: true,
+    Data: [input('a', 'D4'), input('b', 'D5')],
+    RevNum: 0,
+  });
   t.deepEqual([answer.name, answer.body.IsSuccess, typeof answer.body.StatusCode], ['genericrsp', true, 'number']);
   await peer.setThings([input('b', 'D6'), input('c', 'D5')], Update);
-  t.deepEqual((await peer.getThings()).map((each) => [each.Name, configOf(each).pin]).sort(), [['a', 'D4'], ['b', 'D6'], ['c', 'D5']]);
+  t.deepEqual((await peer.getThings()).map((each) => [each.Name, configOf(each).pin]).sort(), [
+    ['a', 'D4'],
+    ['b', 'D6'],
+    ['c', 'D5'],
+  ]);
   await peer.setThings([{ ThingKey: thingKey('a') }, { ThingKey: thingKey('never') }], Delete);
   t.deepEqual(names(await peer.getThings()), ['b', 'c']);
   await peer.setThings([input('c', 'D6'), input('d', 'D5')], Overwrite);
@@ -60,7 +69,10 @@ scenario('Get takes one Thing by ThingKey or Key, with live states', async (t, {
   await peer.command('pump', 'on');
   sim.setPin('D4', 1);
   const get = async (fields: object) => (await peer.request('thingsget', { Operation: Get, RevNum: 99, ...fields })).body;
-  for (const [field, uid] of [['ThingKey', 'door'], ['Key', 'pump']]) {
+  for (const [field, uid] of [
+    ['ThingKey', 'door'],
+    ['Key', 'pump'],
+  ]) {
     const { Status, Data } = await get({ [field]: thingKey(uid) });
     t.deepEqual([Status, names(Data), Data[0].Ports[0].State], [true, [uid], 'True']);
   }
@@ -103,7 +115,10 @@ scenario('Scan adds the unused LED and button, ready to be set', async (t, { pee
   const scan = async () => (await peer.request('thingsget', { Operation: Scan })).body.Data;
   await peer.setThings([input('door', 'D4')]);
   const found = await scan();
-  t.deepEqual(found.map((each: any) => configOf(each).pin), ['D4', 'D2', 'D0']);
+  t.deepEqual(
+    found.map((each: any) => configOf(each).pin),
+    ['D4', 'D2', 'D0'],
+  );
   t.equal((await peer.getThings()).length, 1, 'scanning configures nothing');
   await peer.setThings(found);
   await peer.command('led', 'on');
@@ -112,14 +127,22 @@ scenario('Scan adds the unused LED and button, ready to be set', async (t, { pee
   sim.setPin('D0', 0);
   t.equal((await peer.state('button')).State, 'True');
   await peer.setThings([input('door', 'D2')]);
-  t.deepEqual((await scan()).map((each: any) => configOf(each).pin), ['D2', 'D0'], 'a used pin is not offered');
+  t.deepEqual(
+    (await scan()).map((each: any) => configOf(each).pin),
+    ['D2', 'D0'],
+    'a used pin is not offered',
+  );
 });
 
 scenario('a set is applied whole or not at all', async (t, { peer, driven }) => {
   await peer.setThings([output('pump', 'D5')]);
   await peer.command('pump', 'on');
   const [things, moves] = [await peer.getThings(), driven.length];
-  const { IsSuccess, Message } = await peer.trySetThings([output('pump', 'D6'), output('lamp', 'D7'), input('door', 'D4', { pull: 'sideways' })]);
+  const { IsSuccess, Message } = await peer.trySetThings([
+    output('pump', 'D6'),
+    output('lamp', 'D7'),
+    input('door', 'D4', { pull: 'sideways' }),
+  ]);
   t.equal(IsSuccess, false);
   t.match(Message, /door.*pull.*sideways.*up/, 'the refusal names the Thing, the setting and the reason');
   t.deepEqual([await peer.getThings(), driven.length], [things, moves]);
@@ -141,5 +164,8 @@ scenario('any key character and any word may name a Thing', async (t, { peer, le
   await peer.setThings(uids.map((uid, index) => output(uid, `D${index}`)));
   peer.send('porteventmsg', { PortEvents: uids.map((uid) => ({ PortKey: portKey(uid), State: 'True' })) });
   t.deepEqual(names(await peer.getThings()), [...uids].sort());
-  t.deepEqual(uids.map((_, index) => levels(`D${index}`)), uids.map(() => [0, 1]));
+  t.deepEqual(
+    uids.map((_, index) => levels(`D${index}`)),
+    uids.map(() => [0, 1]),
+  );
 });

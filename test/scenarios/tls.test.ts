@@ -11,16 +11,26 @@ import { ESPRUINO } from '../support/scenario.ts';
 import { fullSizeThings } from '../support/things.ts';
 import { realTime } from '../support/time.ts';
 
-const made = spawnSync('openssl', 'req -x509 -newkey rsa:2048 -nodes -subj /CN=elsewhere.test -keyout - -out -'.split(' '), { encoding: 'utf8' });
+const made = spawnSync('openssl', 'req -x509 -newkey rsa:2048 -nodes -subj /CN=elsewhere.test -keyout - -out -'.split(' '), {
+  encoding: 'utf8',
+});
 const pem = made.status === 0 ? made.stdout : undefined;
 
-for (const [engine, espruino] of [['node', false], ['espruino', ESPRUINO]] as const) {
+for (const [engine, espruino] of [
+  ['node', false],
+  ['espruino', ESPRUINO],
+] as const) {
   test(`the node works over TLS, and checks no certificate [${engine}]`, async (t) => {
     if (espruino === undefined || !pem) return t.pass(pem ? 'ESPRUINO is not set' : 'openssl is not installed', { skip: true });
     const broker = new FakeBroker(Date.now);
     const peer = new Peer(broker, realTime);
     // Espruino for Linux has no elliptic curves.
-    const listener = await listen(broker, { key: pem, cert: pem, maxVersion: 'TLSv1.2', ciphers: 'AES128-GCM-SHA256:AES128-SHA256:AES128-SHA' });
+    const listener = await listen(broker, {
+      key: pem,
+      cert: pem,
+      maxVersion: 'TLSv1.2',
+      ciphers: 'AES128-GCM-SHA256:AES128-SHA256:AES128-SHA',
+    });
     t.teardown(() => listener.close());
     const sim = await startSimulator(buildInput(BOARDS.sim, { tls: true, port: listener.port }), { espruino });
     t.teardown(() => sim.stop());

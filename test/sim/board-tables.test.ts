@@ -3,17 +3,23 @@ import { readFileSync } from 'node:fs';
 import test from 'tape';
 import { type Board, BOARDS, Limit } from '../../hal/boards/index.ts';
 
-const rows = readFileSync(new URL('../../docs/boards.md', import.meta.url), 'utf8').split('\n').map((line) => line.split('|').slice(1, -1));
-const cells = (title: string) => rows.find((row) => row[0]?.trim() === title)?.slice(1).map((cell) => cell.trim().replace(/[,`]/g, ''));
+const rows = readFileSync(new URL('../../docs/boards.md', import.meta.url), 'utf8')
+  .split('\n')
+  .map((line) => line.split('|').slice(1, -1));
+const cells = (title: string) =>
+  rows
+    .find((row) => row[0]?.trim() === title)
+    ?.slice(1)
+    .map((cell) => cell.trim().replace(/[,`]/g, ''));
 
 test('the tables of boards and limits are current', (t) => {
   const perBoard: Record<string, (board: Board) => unknown> = {
     '`board`': (board) => board.id,
     'Heap blocks': (board) => board.blocks,
     'Radio power saving': (board) => board.wifi?.powerSave ?? 'none',
-    'Watchdog': (board) => (board.watchdogSeconds ? `${board.watchdogSeconds} s` : 'none'),
-    'Things': (board) => board.limits.things,
-    'Ports': (board) => board.limits.ports,
+    Watchdog: (board) => (board.watchdogSeconds ? `${board.watchdogSeconds} s` : 'none'),
+    Things: (board) => board.limits.things,
+    Ports: (board) => board.limits.ports,
     '`pwm-out` ports': (board) => board.pwmChannels,
     'Ports with `calcAggregates`': (board) => board.historyPorts,
     'One Thing': (board) => board.limits.thingBytes,

@@ -10,7 +10,7 @@ import test, { type Test } from 'tape';
 import { FakeBroker } from '../support/broker.ts';
 import { listen } from '../support/loopback.ts';
 import { Peer } from '../support/peer.ts';
-import { input, NODE_KEY, output } from '../support/things.ts';
+import { counter, input, NODE_KEY, output } from '../support/things.ts';
 import { realTime } from '../support/time.ts';
 import { onBothEngines } from './bare-board.ts';
 
@@ -44,7 +44,8 @@ async function workbench(t: Test, espruino: string | false, top = 'board: sim') 
       child,
       lines,
       objects,
-      send: (...commands: (object | string)[]) => child.stdin.write(commands.map((each) => `${typeof each === 'string' ? each : JSON.stringify(each)}\n`).join('')),
+      send: (...commands: (object | string)[]) =>
+        child.stdin.write(commands.map((each) => `${typeof each === 'string' ? each : JSON.stringify(each)}\n`).join('')),
       ended: once(child, 'close').then(([code]) => ({ code, errors })),
       online: () => until('the connection', () => broker.subscribed),
     };
@@ -74,16 +75,34 @@ onBothEngines('--stdio sets pins and the clock, reports pins, stats and logs, an
   await peer.reported('door', 1);
   t.ok(Math.abs(peer.events[0].Timestamp - Date.UTC(2030, 0, 1, 10)) < 60_000);
 
-  const bad = ['junk', '[]', '{"set":"D99","value":1}', '{"set":"D4","value":7}', '{"set":"D4"}', '{"clock":"2026-02-30T00:00:00Z"}', '{"clock":5}'];
+  const bad = [
+    'junk',
+    '[]',
+    '{"set":"D99","value":1}',
+    '{"set":"D4","value":7}',
+    '{"set":"D4"}',
+    '{"clock":"2026-02-30T00:00:00Z"}',
+    '{"clock":5}',
+  ];
   sim.send(...bad, '', { stats: true });
   sim.child.stdin.end();
   t.deepEqual(await sim.ended, { code: 0, errors: '' });
 
   const objects = sim.objects();
   t.match(objects[0].log, /^thinglet .* started$/);
-  t.deepEqual(objects.filter((line) => line.pin), [{ pin: 'D2', value: 0 }, { pin: 'D2', value: 1 }]);
+  t.deepEqual(
+    objects.filter((line) => line.pin),
+    [
+      { pin: 'D2', value: 0 },
+      { pin: 'D2', value: 1 },
+    ],
+  );
   const complaints = objects.filter((line) => /^simulator:/.test(line.log)).map((line) => line.log);
-  t.deepEqual(complaints.map((line) => Number(/line (\d+)/.exec(line)![1])), [3, 4, 5, 6, 7, 8, 9], complaints.join(' | '));
+  t.deepEqual(
+    complaints.map((line) => Number(/line (\d+)/.exec(line)![1])),
+    [3, 4, 5, 6, 7, 8, 9],
+    complaints.join(' | '),
+  );
   const { stats } = objects.at(-1);
   t.deepEqual(Object.keys(stats), ['watches', 'timers', 'flashWrites', ...(espruino ? ['blocks'] : [])]);
   t.ok(stats.watches === 1 && stats.timers > 0 && stats.flashWrites > 0, JSON.stringify(stats));
@@ -111,7 +130,19 @@ onBothEngines('--state survives kill -9, which leaves no process behind', async 
   if (watchProcesses) t.deepEqual(processesIn(state), []);
 });
 
-onBothEngines('another board\'s device file runs with that board\'s pins', async (t, espruino) => {
+onBothEngines('closing the input saves a counter that was still in RAM', async (t, espruino) => {
+  const { peer, start, state } = await workbench(t, espruino);
+  const first = start('--stdio', '--state', state);
+  await first.online();
+  await peer.setThings([counter('meter', 'D4')]);
+  first.send(...[1, 0, 1, 0, 1].map((value) => ({ set: 'D4', value })));
+  first.child.stdin.end();
+  await first.ended;
+  await start('--stdio', '--state', state).online();
+  t.equal((await peer.state('meter')).State, '3');
+});
+
+onBothEngines("another board's device file runs with that board's pins", async (t, espruino) => {
   const { peer, start } = await workbench(t, espruino, 'board: espruino-wifi\nwifi: { ssid: Shed, password: tomatoes1 }');
   const sim = start('--stdio');
   await sim.online();

@@ -19,11 +19,15 @@ async function server(t: Test, onSocket: (socket: Socket) => void) {
   return (listener.address() as AddressInfo).port;
 }
 
-const client = (port: number) => `function open(){s=require("net").connect({host:"127.0.0.1",port:${port}},function(){print("open")});got=[];
+const client = (
+  port: number,
+) => `function open(){s=require("net").connect({host:"127.0.0.1",port:${port}},function(){print("open")});got=[];
   s.on("data",function(d){got.push(d.length)});s.on("end",function(){print("end")});s.on("close",function(e){print("close",e)})}open()`;
 
 onBothEngines('a pin is driven only while it is an output', async (t, espruino) => {
-  const code = 'pinMode("D2","input");digitalWrite("D2",1);print("latched");pinMode("D2","output");digitalWrite("D3",0);analogWrite("D5",0.25,{freq:200})';
+  const code =
+    'pinMode("D2","input");digitalWrite("D2",1);print("latched");pinMode("D2","output");' +
+    'digitalWrite("D3",0);analogWrite("D5",0.25,{freq:200})';
   const { sim, log, driven } = await bareBoard(t, code, { espruino });
   t.deepEqual(log, ['latched']);
   t.deepEqual(driven, ['D2=1', 'D3=0', 'D5=0.25']);
@@ -45,23 +49,35 @@ onBothEngines('an input follows its pull until a level is put on it', async (t, 
 });
 
 onBothEngines('watches filter edges, debounce, and survive a callback that throws', async (t, espruino) => {
-  const { sim, log } = await bareBoard(t, `function say(name){return function(e){print(name,e.state)}}
+  const { sim, log } = await bareBoard(
+    t,
+    `function say(name){return function(e){print(name,e.state)}}
     both=setWatch(say("both"),"D4",{repeat:true,edge:"both"});setWatch(say("once"),"D4",{edge:"falling"});
     setWatch(say("calm"),"D5",{repeat:true,debounce:20});setWatch(function(){throw new Error("boom")},"D6",true);
-    process.on("uncaughtException",function(e){print("caught",e.message)})`, { espruino });
+    process.on("uncaughtException",function(e){print("caught",e.message)})`,
+    { espruino },
+  );
   t.equal((await sim.stats()).watches, 4);
   sim.setPin('D6', 1);
   for (const level of [1, 0, 1, 0, 1]) for (const pin of ['D4', 'D5']) sim.setPin(pin, level);
   await until('the debounced edge', () => log.includes('calm true') && log.includes('caught boom'));
-  t.deepEqual(log.filter((line) => /both|once/.test(line)), ['both true', 'both false', 'once false', 'both true', 'both false', 'both true']);
+  t.deepEqual(
+    log.filter((line) => /both|once/.test(line)),
+    ['both true', 'both false', 'once false', 'both true', 'both false', 'both true'],
+  );
   t.equal(log.length, 8);
   await sim.evaluate('clearWatch(both)');
   t.equal((await sim.stats()).watches, 2);
 });
 
 onBothEngines('stats count timers and flash operations, and flash behaves as NOR', async (t, espruino) => {
-  const { sim } = await bareBoard(t, `F=require("Flash");setInterval(print,1e7);setTimeout(print,1e7);
-    F.write([0xf0,1,2,3],${RING});F.write("\\x3c\\xff\\xff\\xff",${RING});F.write(new Uint8Array(4),${RING + 1024});F.erasePage(${RING + 1030})`, { espruino });
+  const { sim } = await bareBoard(
+    t,
+    `F=require("Flash");setInterval(print,1e7);setTimeout(print,1e7);
+    F.write([0xf0,1,2,3],${RING});F.write("\\x3c\\xff\\xff\\xff",${RING});
+    F.write(new Uint8Array(4),${RING + 1024});F.erasePage(${RING + 1030})`,
+    { espruino },
+  );
   const { timers, flashWrites, blocks } = await sim.stats();
   t.deepEqual({ timers, flashWrites }, { timers: 2, flashWrites: 4 });
   t.equal(typeof blocks, espruino ? 'number' : 'undefined');
@@ -72,7 +88,11 @@ onBothEngines('stats count timers and flash operations, and flash behaves as NOR
 });
 
 onBothEngines('setClock reaches the time listeners before later edges', async (t, espruino) => {
-  const { sim, log } = await bareBoard(t, 'E.on("time",function(ms){print(Math.floor(ms/36e5))});setWatch(function(){print("edge")},"D4")', { espruino });
+  const { sim, log } = await bareBoard(
+    t,
+    'E.on("time",function(ms){print(Math.floor(ms/36e5))});setWatch(function(){print("edge")},"D4")',
+    { espruino },
+  );
   sim.setClock(5.5 * 36e5);
   sim.setPin('D4', 1);
   await until('both lines', () => log.length === 2);
@@ -81,10 +101,12 @@ onBothEngines('setClock reaches the time listeners before later edges', async (t
 
 onBothEngines('sockets carry bytes in chunks, are counted, and refuse writes once closed', async (t, espruino) => {
   let received = Buffer.alloc(0);
-  const port = await server(t, (socket) => socket.on('data', (data) => {
-    received = Buffer.concat([received, data]);
-    if (received.length === 8) socket.end('x'.repeat(1200));
-  }));
+  const port = await server(t, (socket) =>
+    socket.on('data', (data) => {
+      received = Buffer.concat([received, data]);
+      if (received.length === 8) socket.end('x'.repeat(1200));
+    }),
+  );
   const { sim, log } = await bareBoard(t, client(port), { espruino });
   await until('the connection', () => log.includes('open'));
   t.equal(await sim.evaluate('s.write("\\x30\\x04\\n\\xff");s.write("\\r\\x00\\xc0\\x00")'), false);
@@ -93,7 +115,7 @@ onBothEngines('sockets carry bytes in chunks, are counted, and refuse writes onc
   t.equal(received.toString('hex'), '30040aff0d00c000');
   t.deepEqual(await sim.evaluate('got'), [536, 536, 128]);
   t.deepEqual([sim.traffic().packetsSent, sim.traffic().bytesSent], [2, 8]);
-  t.match(await sim.evaluate('s.write("x")').catch(String) as string, /socket is closed/);
+  t.match((await sim.evaluate('s.write("x")').catch(String)) as string, /socket is closed/);
 });
 
 onBothEngines('clsNow and a lost network close a socket', async (t, espruino) => {
@@ -106,10 +128,13 @@ onBothEngines('clsNow and a lost network close a socket', async (t, espruino) =>
   await count('open', 2);
   sim.setNetwork(false);
   await count('close false', 2);
-  t.match(await sim.evaluate('open()').catch(String) as string, /Unable to create socket/);
+  t.match((await sim.evaluate('open()').catch(String)) as string, /Unable to create socket/);
   await sim.powerOff();
   await sim.powerOn();
-  t.ok(log.some((line) => /Uncaught.*Unable to create socket/.test(line)), 'the network is still down after a boot');
+  t.ok(
+    log.some((line) => /Uncaught.*Unable to create socket/.test(line)),
+    'the network is still down after a boot',
+  );
   sim.setNetwork(true);
   await sim.evaluate('open()');
   await count('open', 3);
@@ -123,7 +148,10 @@ onBothEngines('no edge or answer is garbled while a socket keeps the interpreter
     for (let edge = 1; edge <= 50; edge++) sim.setPin('D4', edge % 2);
     counts.push(await sim.evaluate('edges'));
   }
-  t.deepEqual(counts, counts.map((_, round) => 50 * (round + 1)));
+  t.deepEqual(
+    counts,
+    counts.map((_, round) => 50 * (round + 1)),
+  );
 });
 
 onBothEngines('E.reboot starts the board again', async (t, espruino) => {
@@ -136,18 +164,21 @@ onBothEngines('E.reboot starts the board again', async (t, espruino) => {
 });
 
 onBothEngines('a DS18B20 reads 85 degrees until it has converted', async (t, espruino) => {
-  const sensors = [{ rom: ds18b20Rom(1), celsius: 21.5 }, { rom: ds18b20Rom(2), celsius: -10.125, noisy: false }];
+  const sensors = [
+    { rom: ds18b20Rom(1), celsius: 21.5 },
+    { rom: ds18b20Rom(2), celsius: -10.125, noisy: false },
+  ];
   const { sim } = await bareBoard(t, 'bus=new OneWire("D7")', { espruino, oneWire: { D7: sensors } });
   const scratchpad = async (index: number) =>
-    Buffer.from(await sim.evaluate(`bus.select("${sensors[index].rom}");bus.write(0xbe);bus.read(9)`) as number[]);
+    Buffer.from((await sim.evaluate(`bus.select("${sensors[index].rom}");bus.write(0xbe);bus.read(9)`)) as number[]);
   t.deepEqual(await sim.evaluate('[bus.search(),new OneWire("D8").reset()]'), [sensors.map(({ rom }) => rom), false]);
   t.equal((await scratchpad(0)).readInt16LE() / 16, 85);
   await sim.evaluate('bus.reset();bus.skip();bus.write(0x44,true)');
   await realTime.sleep(800);
   t.deepEqual([(await scratchpad(0)).readInt16LE() / 16, (await scratchpad(1)).readInt16LE() / 16], [21.5, -10.125]);
-  t.equal(oneWireCrc([...await scratchpad(1)]), 0);
+  t.equal(oneWireCrc([...(await scratchpad(1))]), 0);
   sensors[1].noisy = true;
-  t.notEqual(oneWireCrc([...await scratchpad(1)]), 0);
+  t.notEqual(oneWireCrc([...(await scratchpad(1))]), 0);
   t.equal(oneWireCrc([0x02, 0x1c, 0xb8, 0x01, 0, 0, 0]), 0xa2, 'the CRC of a known ROM code');
 });
 

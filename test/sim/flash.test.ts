@@ -23,7 +23,11 @@ test('misuse of flash throws, changes nothing and is recorded', async (t) => {
   t.deepEqual([sim.flash.violations.length, sim.flash.operations, sim.flash.snapshot().equals(before)], [misuses.length, 0, true]);
 });
 
-for (const [outcome, cleared] of [['undone', 0], ['half', 4], ['done', 8]] as const) {
+for (const [outcome, cleared] of [
+  ['undone', 0],
+  ['half', 4],
+  ['done', 8],
+] as const) {
   test(`a cut leaves its write or erase ${outcome}`, async (t) => {
     const { sim } = await bareBoard(t, 'F=require("Flash")', options);
     const zeros = (address: number, length: number) => sim.flash.read(address, length).filter((byte) => byte === 0).length;
@@ -42,12 +46,18 @@ for (const [outcome, cleared] of [['undone', 0], ['half', 4], ['done', 8]] as co
 test('firmware that catches the loss of power can do nothing more', async (t) => {
   const { sim, log, driven } = await bareBoard(t, 'F=require("Flash")', options);
   sim.flash.cutAt(1, 'undone');
-  const steps = [`F.write([0,0,0,0],${RING})`, `F.write([0,0,0,0],${RING})`, 'digitalWrite("D4",1)', 'print("alive")', 'setTimeout(print,1,"later")'];
+  const steps = [
+    `F.write([0,0,0,0],${RING})`,
+    `F.write([0,0,0,0],${RING})`,
+    'digitalWrite("D4",1)',
+    'print("alive")',
+    'setTimeout(print,1,"later")',
+  ];
   await sim.evaluate(steps.map((step) => `try{${step}}catch(e){}`).join('')).catch(() => {});
   t.deepEqual([[...sim.flash.read(RING, 4)], log, driven, (await sim.stats()).timers], [[255, 255, 255, 255], [], [], 0]);
 });
 
-test('an app\'s files in Storage outlast a reboot, and filling Storage is an error', async (t) => {
+test("an app's files in Storage outlast a reboot, and filling Storage is an error", async (t) => {
   const { sim } = await bareBoard(t, 'S=require("Storage")', { espruino: false });
   await sim.evaluate('S.write("a","old");S.write("a","hello");S.writeJSON("b",{x:1});S.write("c","gone");S.erase("c")');
   await sim.powerOff();

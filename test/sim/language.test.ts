@@ -10,7 +10,10 @@ const parse = (text: string) => `JSON.parse(${JSON.stringify(text)})`;
 const RESULTS: [code: string, result: unknown][] = [
   ['[typeof Map,typeof Set,typeof Symbol,typeof Buffer,typeof RangeError,typeof Reflect].join()', Array(6).fill('undefined').join()],
   ['[Array.from,Object.freeze,Number.isInteger,Math.imul,Math.trunc,Promise.race,[].flat,"".at].some(function(f){return !!f})', false],
-  ['[+"010",+"0x10",+"0b11",+"09",+"1e",+"01.5",+"1.",+"",+"-5",Number("010"),parseFloat("010"),parseInt("010")]', [8, 16, 3, 9, 1, 1.5, 1, 0, -5, 8, 8, 10]],
+  [
+    '[+"010",+"0x10",+"0b11",+"09",+"1e",+"01.5",+"1.",+"",+"-5",Number("010"),parseFloat("010"),parseInt("010")]',
+    [8, 16, 3, 9, 1, 1.5, 1, 0, -5, 8, 8, 10],
+  ],
   ['[+" ",+"1 ",+"-",+"1x",+"."].map(isNaN)', [true, true, true, true, true]],
   ['""+(0.1+0.2)+" "+1/3+" "+[2/3].join()+" "+String(1e-7)+" "+(1/7).toString()', '0.3 0.33333333333 0.66666666666 1e-7 0.14285714285'],
   ['(function(){var s="x",o={t:"y"};s+=1/3;o.t+=2/3;return s+o.t})()', 'x0.33333333333y0.66666666666'],
@@ -27,14 +30,26 @@ const RESULTS: [code: string, result: unknown][] = [
   ['JSON.stringify(["\\xc3\\xa9\\x7f\\x01\\n",NaN,1/3,undefined])', '["\\u00C3\\u00A9\\u007F\\u0001\\n",null,0.33333333333,null]'],
   ['JSON.stringify(undefined)', 'null'],
   ['JSON.stringify({constructor:1,a:undefined,b:new Uint8Array(2)})', '{"b":[0,0]}'],
-  ['["\\xe9".toUpperCase(),"\\xc9".toLowerCase(),"\\xa0 ".trim(),String.fromCharCode(300)].map(function(s){return s.charCodeAt(0)})', [233, 201, 160, 44]],
-  ['["abc".indexOf("cd"),"abc".indexOf("cd",3),"abc".indexOf("cdef"),"abc".indexOf("",5),"abc".indexOf("a",1),"abc".lastIndexOf("cd")]', [2, 2, -1, -1, -1, -1]],
-  ['["abc".includes("cd"),"abc".replace("cd","$&"),"abc".split("cd"),"abc".startsWith("abcd"),"abc".endsWith("cd")]', [true, 'ab$&', ['abc'], false, false]],
+  [
+    '["\\xe9".toUpperCase(),"\\xc9".toLowerCase(),"\\xa0 ".trim(),String.fromCharCode(300)].map(function(s){return s.charCodeAt(0)})',
+    [233, 201, 160, 44],
+  ],
+  [
+    '["abc".indexOf("cd"),"abc".indexOf("cd",3),"abc".indexOf("cdef"),"abc".indexOf("",5),"abc".indexOf("a",1),"abc".lastIndexOf("cd")]',
+    [2, 2, -1, -1, -1, -1],
+  ],
+  [
+    '["abc".includes("cd"),"abc".replace("cd","$&"),"abc".split("cd"),"abc".startsWith("abcd"),"abc".endsWith("cd")]',
+    [true, 'ab$&', ['abc'], false, false],
+  ],
   [`[${throws('var c="abc"[-1]')},${throws('var c="abc"[3]')}]`, [true, false]],
   ['"a,b".split(",",1)', ['a', 'b']],
   ['[Date.parse("junk"),Date.parse("2026-01-01T02:00:00+02:00"),Date.parse("2026-01-01T00:00:00.5Z")]', [0, 1767225600000, 1767225600500]],
   ['[new Date(1767225600500).toISOString(),new Date(1767236400000).getHours()]', ['2026-01-01T00:00:00.500Z', 3]],
-  ['[E.CRC32("a"),E.CRC32([97]),E.toString(65,[66],"C",{data:68,count:2}),E.toUint8Array("a",1)]', [3904355907, 3904355907, 'ABCDD', [97, 1]]],
+  [
+    '[E.CRC32("a"),E.CRC32([97]),E.toString(65,[66],"C",{data:68,count:2}),E.toUint8Array("a",1)]',
+    [3904355907, 3904355907, 'ABCDD', [97, 1]],
+  ],
   ['E.toString(new Uint8Array(E.toArrayBuffer("abc")).subarray(1))', 'bc'],
   ['Array.isArray(new Uint8Array(2).slice(1))', true],
   ['[Function("a","b","return a+b")(1,2),(function(x){return eval("x+1")})(4)]', [3, 5]],
@@ -43,7 +58,7 @@ const RESULTS: [code: string, result: unknown][] = [
   ['(function(){var a=setTimeout(print,9e6);clearTimeout(a);var b=setTimeout(print,9e6);clearTimeout(b);return a==b})()', true],
 ];
 
-onBothEngines('the language is Espruino\'s', async (t, espruino) => {
+onBothEngines("the language is Espruino's", async (t, espruino) => {
   const { sim } = await bareBoard(t, '', { espruino });
   for (const [code, result] of RESULTS) t.deepEqual(await sim.evaluate(code), result, code);
 });
@@ -61,7 +76,9 @@ test('random numbers are read and printed alike on both engines', async (t) => {
   const boards = [await bareBoard(t, '', { espruino: false }), await bareBoard(t, '', { espruino: ESPRUINO })];
   const random = new Random(1);
   for (let batch = 0; batch < 10; batch++) {
-    const numbers = Array.from({ length: 20 }, () => ((random.next() - 0.5) * 10 ** random.integer(-9, 9)).toPrecision(random.integer(1, 9)));
+    const numbers = Array.from({ length: 20 }, () =>
+      ((random.next() - 0.5) * 10 ** random.integer(-9, 9)).toPrecision(random.integer(1, 9)),
+    );
     // The 32-bit interpreters compute with extra precision, so the last decimals may differ.
     const code = `${JSON.stringify(numbers)}.map(function(n){return (""+ +n).replace("e"," ").split(" ")[0].substr(0,9)})`;
     t.deepEqual(await boards[0].sim.evaluate(code), await boards[1].sim.evaluate(code));
@@ -69,7 +86,8 @@ test('random numbers are read and printed alike on both engines', async (t) => {
 });
 
 onBothEngines('events and promises run after the code that caused them', async (t, espruino) => {
-  const code = 'E.on("x",function(v){print(v)});E.emit("x","event");Promise.resolve(1).then(function(v){return v+1}).then(print);print("first")';
+  const code =
+    'E.on("x",function(v){print(v)});E.emit("x","event");Promise.resolve(1).then(function(v){return v+1}).then(print);print("first")';
   const { sim, log } = await bareBoard(t, code, { espruino });
   for (let turn = 0; turn < 5; turn++) await sim.evaluate('0');
   t.deepEqual(log, ['first', 'event', '2']);

@@ -28,16 +28,21 @@ test('days pass in virtual time, and each timer is a wake-up', async (t) => {
   t.deepEqual([await sim.evaluate('[n,new Date().toISOString()]'), sim.traffic().wakeUps], [[10_080, '2026-01-08T00:00:01.000Z'], 10_080]);
 });
 
-test('a board\'s clock starts in 1970 or 2000', async (t) => {
-  for (const [id, year] of [['esp32', 1970], ['esp8266', 1970], ['espruino-wifi', 2000], ['sim', 2026]] as const) {
+test("a board's clock starts in 1970 or 2000", async (t) => {
+  for (const [id, year] of [
+    ['esp32', 1970],
+    ['esp8266', 1970],
+    ['espruino-wifi', 2000],
+    ['sim', 2026],
+  ] as const) {
     t.equal(await (await board(t, id)).sim.evaluate('new Date().getFullYear()'), year, id);
   }
 });
 
 test('a failed connect throws, reports an error, or calls back first', async (t) => {
   const expected = {
-    'esp32': ['threw'],
-    'esp8266': ['error -9', 'close true'],
+    esp32: ['threw'],
+    esp8266: ['error -9', 'close true'],
     'espruino-wifi': ['open', 'error -9', 'close true'],
   };
   for (const [id, lines] of Object.entries(expected)) {
@@ -72,7 +77,7 @@ test('the ESP8266 reads 268 bytes at a time, and unsent data is an error at the 
   t.deepEqual(log.slice(4), ['error -8', 'close true']);
 });
 
-test('pins have their board\'s limits', async (t) => {
+test("pins have their board's limits", async (t) => {
   const watchable = (...pins: string[]) => `${JSON.stringify(pins)}.map(function(p){return !!setWatch(print,p)})`;
   const [esp32, esp8266, wifi] = [(await board(t, 'esp32')).sim, (await board(t, 'esp8266')).sim, (await board(t, 'espruino-wifi')).sim];
   t.deepEqual(await esp8266.evaluate(watchable('D4', 'D16')), [true, false]);
@@ -88,7 +93,10 @@ test('pins have their board\'s limits', async (t) => {
 });
 
 test('a watchdog that is not fed restarts the board, except on the ESP8266', async (t) => {
-  for (const [id, boots] of [['esp32', 2], ['esp8266', 1]] as const) {
+  for (const [id, boots] of [
+    ['esp32', 2],
+    ['esp8266', 1],
+  ] as const) {
     const { sim, log, clock } = await board(t, id, 'print("boot")');
     await sim.evaluate('E.enableWatchdog(5,false);feeder=setInterval(E.kickWatchdog,4000)');
     clock.advance(60_000);
@@ -99,6 +107,6 @@ test('a watchdog that is not fed restarts the board, except on the ESP8266', asy
   }
 });
 
-test('an unhandled rejection goes to the board\'s console', async (t) => {
+test("an unhandled rejection goes to the board's console", async (t) => {
   t.deepEqual((await board(t, 'sim', 'Promise.reject("no")')).log, ['Uncaught Error: Unhandled promise rejection: no']);
 });

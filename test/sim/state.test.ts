@@ -24,11 +24,16 @@ async function run(t: Test, code: string, options: BareOptions) {
 
 onBothEngines('new firmware replaces the files and keeps the rings, whichever engine ran before', async (t, espruino) => {
   const stateDir = temporary(t);
-  const first = { 'thinglet': 'x'.repeat(5000), 'thinglet.app': 'old app' };
+  const first = { thinglet: 'x'.repeat(5000), 'thinglet.app': 'old app' };
   await run(t, `F.write([1,2,3,4],${RING});S.write("mine","kept")`, { espruino, stateDir, files: first });
   const look = `[F.read(8,${RING}),S.read("thinglet"),S.read("mine"),typeof S.read("thinglet.app")]`;
   const files = { thinglet: 'new' };
-  t.deepEqual(await run(t, `F.write([5,6,7,8],${RING + 4});${look}`, { espruino: false, stateDir, files }), [[1, 2, 3, 4, 5, 6, 7, 8], 'new', 'kept', 'undefined']);
+  t.deepEqual(await run(t, `F.write([5,6,7,8],${RING + 4});${look}`, { espruino: false, stateDir, files }), [
+    [1, 2, 3, 4, 5, 6, 7, 8],
+    'new',
+    'kept',
+    'undefined',
+  ]);
   t.deepEqual(await run(t, look, { espruino, stateDir, files }), [[1, 2, 3, 4, 5, 6, 7, 8], 'new', 'kept', 'undefined']);
   t.deepEqual(readdirSync(stateDir).sort(), ['espruino.flash', 'simulator.json']);
   t.equal(statSync(join(stateDir, 'espruino.flash')).mode & 0o077, 0, 'only its owner can read the flash');
@@ -36,7 +41,8 @@ onBothEngines('new firmware replaces the files and keeps the rings, whichever en
 
 onBothEngines('an erased secret stays erased until another is given', async (t, espruino) => {
   const stateDir = temporary(t);
-  const withSecret = (secret: string, code = '') => run(t, `${code};S.read("thinglet.key")`, { espruino, stateDir, files: { 'thinglet.key': secret } });
+  const withSecret = (secret: string, code = '') =>
+    run(t, `${code};S.read("thinglet.key")`, { espruino, stateDir, files: { 'thinglet.key': secret } });
   t.equal(await withSecret('one'), 'one');
   t.equal(await withSecret('one', 'S.erase("thinglet.key")'), undefined);
   t.equal(await withSecret('one'), undefined);
@@ -46,7 +52,10 @@ onBothEngines('an erased secret stays erased until another is given', async (t, 
 test('a state directory that cannot be used is refused, and left alone', async (t) => {
   const stateDir = temporary(t);
   const refusal = (options: BareOptions = {}) =>
-    bareBoard(t, '', { espruino: false, stateDir, ...options }).then(() => 'started', (error) => `${error.name}: ${error.message}`);
+    bareBoard(t, '', { espruino: false, stateDir, ...options }).then(
+      () => 'started',
+      (error) => `${error.name}: ${error.message}`,
+    );
   const { sim } = await bareBoard(t, `require("Flash").write([1,2,3,4],${RING})`, { espruino: false, stateDir });
   t.match(await refusal(), /^UserError: .*in use by another simulator/);
   await sim.stop();

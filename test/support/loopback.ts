@@ -18,13 +18,14 @@ function serve(socket: Socket, broker: FakeBroker, port: number, tls: boolean) {
   socket.setNoDelay(true).unref();
   const listener = broker.accept({
     endpoint: { host: '127.0.0.1', port, tls },
-    write: (data, pieceBytes) => inTurn(async () => {
-      if (!pieceBytes) return socket.write(data);
-      for (let start = 0; start < data.length && socket.writable; start += pieceBytes) {
-        socket.write(data.subarray(start, start + pieceBytes));
-        await delay(2);
-      }
-    }),
+    write: (data, pieceBytes) =>
+      inTurn(async () => {
+        if (!pieceBytes) return socket.write(data);
+        for (let start = 0; start < data.length && socket.writable; start += pieceBytes) {
+          socket.write(data.subarray(start, start + pieceBytes));
+          await delay(2);
+        }
+      }),
     stall: (stalled) => (stalled ? socket.pause() : socket.resume()),
     close: () => inTurn(() => socket.destroySoon()),
   });

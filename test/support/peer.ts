@@ -49,7 +49,10 @@ export class Peer {
   private readonly unread: Message[] = [];
   private lastSyncId = 1000;
 
-  constructor(private readonly broker: FakeBroker, private readonly time: Time) {
+  constructor(
+    private readonly broker: FakeBroker,
+    private readonly time: Time,
+  ) {
     broker.onPublish = (packet) => this.receive(packet);
   }
 

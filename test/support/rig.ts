@@ -52,7 +52,11 @@ export async function startRig(espruino: string | false, options: RigOptions = {
   const listener = espruino ? Object.assign(await (sharedListener ??= listen()), { broker }) : undefined;
 
   const board = BOARDS[options.board ?? 'sim'];
-  const input = { ...buildInput(board, { port: listener?.port ?? 1883, ...options.settings }), secret: options.secret ?? SECRET, app: options.app };
+  const input = {
+    ...buildInput(board, { port: listener?.port ?? 1883, ...options.settings }),
+    secret: options.secret ?? SECRET,
+    app: options.app,
+  };
   const engine = espruino ? { espruino } : { clock, transport: network };
   const sim = await startSimulator(input, { image: await imageFor(input), ...engine, ...options.simulator, powered: false });
 
@@ -81,7 +85,8 @@ export async function startRig(espruino: string | false, options: RigOptions = {
 
     levels: (pin: string) => driven.filter((entry) => entry.pin === pin).map((entry) => entry.value),
     level: (pin: string) => sim.pins()[pin].value,
-    logged: (pattern: RegExp, milliseconds?: number) => time.until(`log ${pattern}`, () => log.find((line) => pattern.test(line)), milliseconds),
+    logged: (pattern: RegExp, milliseconds?: number) =>
+      time.until(`log ${pattern}`, () => log.find((line) => pattern.test(line)), milliseconds),
 
     /** The limits that apply with this interpreter's heap. The 64-bit interpreter's heap grows, so ask before filling it. */
     async limits() {

@@ -26,7 +26,11 @@ export function scenario(name: string, body: (t: Test, rig: Rig) => Promise<void
       try {
         rig = await startRig(espruino, options);
         await body(t, rig);
-        t.deepEqual(rig.faults().filter((fault) => !options.expectedFaults?.test(fault)), [], 'nothing else went wrong');
+        t.deepEqual(
+          rig.faults().filter((fault) => !options.expectedFaults?.test(fault)),
+          [],
+          'nothing else went wrong',
+        );
       } catch (error) {
         t.error(error, `${(error as Error).message}; the console ends with ${JSON.stringify(rig?.log.slice(-8) ?? [])}`);
       } finally {

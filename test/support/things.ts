@@ -40,7 +40,15 @@ export function padded(base: any, bytes: number) {
 /** A Thing with every field that the C# SDK sends: about 650 bytes on the wire, where its quotes are escaped. */
 export function fullSizeThing(uid: string, config: Config) {
   const sends = config.driver !== 'digital-out' && config.driver !== 'pwm-out';
-  const fields = { Name: 'State', ioDirection: sends ? 2 : 1, Type: 4, State: 'False', PortModelId: null, LastUpdatedTimestamp: 0, Size: 0 };
+  const fields = {
+    Name: 'State',
+    ioDirection: sends ? 2 : 1,
+    Type: 4,
+    State: 'False',
+    PortModelId: null,
+    LastUpdatedTimestamp: 0,
+    Size: 0,
+  };
   return {
     ThingKey: thingKey(uid),
     Name: `Greenhouse ${uid}`,
@@ -58,5 +66,7 @@ export function fullSizeThing(uid: string, config: Config) {
 
 /** Things `t0`, `t1` and so on, on pins D0, D1 and so on. The even ones are inputs and the odd ones outputs. */
 export function fullSizeThings(count: number) {
-  return Array.from({ length: count }, (_, index) => fullSizeThing(`t${index}`, { driver: index % 2 ? 'digital-out' : 'digital-in', pin: `D${index}` }));
+  return Array.from({ length: count }, (_, index) =>
+    fullSizeThing(`t${index}`, { driver: index % 2 ? 'digital-out' : 'digital-in', pin: `D${index}` }),
+  );
 }

@@ -1,9 +1,12 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import type { Simulator } from '../../sim/index.ts';
-import type { Output } from '../../sim/stdio.ts';
+import { type Output, serveLines } from '../../sim/stdio.ts';
 import { interrupted } from '../interrupt.ts';
 import { espruinoOption } from '../options.ts';
 import { print } from '../output/text.ts';
+
+const SHUTDOWN_MILLISECONDS = 5000;
 
 interface SimOptions {
   state?: string;
@@ -20,12 +23,16 @@ function writeLine(output: Output): void {
   process.stdout.write(`${JSON.stringify(output)}\n`);
 }
 
-async function serveStdio(simulator: Simulator, stop: Promise<void>): Promise<void> {
-  const { serveLines } = await import('../../sim/stdio.ts');
-  // An answer shows that the board has acted on the last lines. A board that is stuck gives none.
-  const grace = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, 2000).unref());
-  await Promise.race([stop, serveLines(simulator, process.stdin, writeLine).then(() => Promise.race([simulator.stats(), grace()]))]);
-  process.stdin.destroy();
+/** Lets the firmware act on the last lines and then save, as before a reset. A board that is stuck just loses power. */
+async function shutDown(simulator: Simulator): Promise<void> {
+  const orderly = async (): Promise<void> => {
+    await simulator.stats();
+    simulator.removeAllListeners('pin');
+    await simulator.evaluate('E.emit("kill")');
+    await simulator.stats();
+  };
+  await Promise.race([orderly().catch(() => {}), sleep(SHUTDOWN_MILLISECONDS, undefined, { ref: false })]);
+  await simulator.stop();
 }
 
 async function simulate(file: string, options: SimOptions): Promise<void> {
@@ -47,10 +54,11 @@ async function simulate(file: string, options: SimOptions): Promise<void> {
   const keepAlive = setInterval(() => {}, 2 ** 30);
   try {
     await Promise.race([simulator.powerOn(), stop]);
-    await (options.stdio ? serveStdio(simulator, stop) : stop);
+    await (options.stdio ? Promise.race([stop, serveLines(simulator, process.stdin, writeLine)]) : stop);
   } finally {
+    if (options.stdio) process.stdin.destroy();
+    await shutDown(simulator);
     clearInterval(keepAlive);
-    await simulator.stop();
   }
 }
 

@@ -6,6 +6,8 @@ import { resolve } from 'node:path';
  * Relative paths are made absolute, because the interpreter runs in another directory.
  */
 export function commandWords(command: string): string[] {
-  const words = existsSync(command) ? [command] : (command.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? []).map((word) => word.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'));
+  const words = existsSync(command)
+    ? [command]
+    : (command.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? []).map((word) => word.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'));
   return words.map((word, index) => ((word.includes('/') || index > 0) && existsSync(word) ? resolve(word) : word));
 }

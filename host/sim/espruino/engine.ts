@@ -53,7 +53,10 @@ export class EspruinoSimulator extends Hardware implements Simulator {
     const directory = options.stateDir ?? mkdtempSync(join(tmpdir(), 'thinglet-sim-'));
     const discard = (): void => void (options.stateDir === undefined && rmSync(directory, { recursive: true, force: true }));
     try {
-      const { flash, close } = await stateInDirectory(directory, input.board, [{ name: STAND_IN_FILE, data: Buffer.from(code) }, ...image.files]);
+      const { flash, close } = await stateInDirectory(directory, input.board, [
+        { name: STAND_IN_FILE, data: Buffer.from(code) },
+        ...image.files,
+      ]);
       const state = {
         flash,
         close() {
@@ -61,14 +64,24 @@ export class EspruinoSimulator extends Hardware implements Simulator {
           discard();
         },
       };
-      return new EspruinoSimulator(input.board, state, options, { command, directory, marker, socketModule: input.settings.tls ? 'tls' : 'net' });
+      return new EspruinoSimulator(input.board, state, options, {
+        command,
+        directory,
+        marker,
+        socketModule: input.settings.tls ? 'tls' : 'net',
+      });
     } catch (error) {
       discard();
       throw error;
     }
   }
 
-  private constructor(board: Board, state: State, options: SimulatorOptions, private readonly launch: Launch) {
+  private constructor(
+    board: Board,
+    state: State,
+    options: SimulatorOptions,
+    private readonly launch: Launch,
+  ) {
     super(board, hostClock, state, options);
   }
 
@@ -190,7 +203,10 @@ export class EspruinoSimulator extends Hardware implements Simulator {
 
   private reboot(crash?: string): void {
     if (crash) this.print(`simulator: Espruino ended (${crash}) and starts again`);
-    this.rebootTimer = setTimeout(() => this.powerOn().catch((error: Error) => this.print(`simulator: ${error.message}`)), REBOOT_MILLISECONDS);
+    this.rebootTimer = setTimeout(
+      () => this.powerOn().catch((error: Error) => this.print(`simulator: ${error.message}`)),
+      REBOOT_MILLISECONDS,
+    );
     this.emit('reboot', crash ? 'crash' : 'requested');
   }
 

@@ -49,7 +49,11 @@ export class Interpreter {
     execFileSync('mkfifo', PIPES, { cwd: directory });
     // Open for reading too, so that neither side waits for the other.
     [this.answers, this.bell] = PIPES.map((name) => openSync(join(directory, name), constants.O_RDWR));
-    this.child = spawn('/bin/sh', ['-c', GUARDED, 'sh', ...commandWords(command)], { cwd: directory, detached: true, stdio: Array(4).fill('pipe') });
+    this.child = spawn('/bin/sh', ['-c', GUARDED, 'sh', ...commandWords(command)], {
+      cwd: directory,
+      detached: true,
+      stdio: Array(4).fill('pipe'),
+    });
 
     let errors = '';
     this.child.stderr?.on('data', (data: Buffer) => (errors = (errors + data.toString()).slice(-KEPT_ERROR_BYTES)));

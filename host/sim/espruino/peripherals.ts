@@ -8,7 +8,10 @@ export class Peripherals {
   /** Never reused, so an edge that is still on its way cannot reach a later watch. */
   private lastWatchId = 0;
 
-  constructor(private readonly hardware: Hardware, private readonly send: (statement: string) => void) {}
+  constructor(
+    private readonly hardware: Hardware,
+    private readonly send: (statement: string) => void,
+  ) {}
 
   /** A call that expects no answer, so a mistake can only be logged. */
   perform(name: string, [first, second, third]: string[]): void {

@@ -25,14 +25,19 @@ export function frameAnswer(code: string): string {
 /** A string literal of the UTF-8 bytes of `text`, in plain ASCII, which every build reads alike. */
 export function literal(text: string): string {
   const escape = (byte: string): string => `\\x${byte.charCodeAt(0).toString(16).padStart(2, '0')}`;
-  return `"${Buffer.from(text).toString('latin1').replace(/[^ !#-[\]-~]/g, escape)}"`;
+  return `"${Buffer.from(text)
+    .toString('latin1')
+    .replace(/[^ !#-[\]-~]/g, escape)}"`;
 }
 
 export function standIns({ marker, oneWire, countTraffic }: StandInOptions): string {
   const tell = (name: string, ...values: string[]): string => `print("${marker}${name}",${values.join()})`;
   const ask = (name: string, ...values: string[]): string => `eval(SIM.ask(["${name}",${values.join()}]))`;
   const forward = (name: string): string => `global.${name}=function(){return eval(SIM.ask(["${name}"].concat(arguments)))}`;
-  const busMethod = (name: string, value = 'arguments[0]'): string => `${name}:function(){return ${ask('oneWire', 'this.pin', `"${name}"`, value)}}`;
+  const busMethod = (name: string, value = 'arguments[0]'): string =>
+    `${name}:function(){return ${ask('oneWire', 'this.pin', `"${name}"`, value)}}`;
+  const busMethods = ['reset', 'search', 'select', 'skip', 'read'].map((name) => busMethod(name));
+  busMethods.push(busMethod('write', 'E.toUint8Array(arguments[0])'));
 
   return [
     'echo(0)',
@@ -54,8 +59,9 @@ export function standIns({ marker, oneWire, countTraffic }: StandInOptions): str
     `global.pinMode=function(){var a=arguments;${tell('pinMode', 'a[0]', 'a[1]||"auto"', 'a[2]|0')}}`,
     `global.digitalRead=function(){return ${ask('digitalRead', '""+arguments[0]')}}`,
     `global.analogRead=function(){return ${ask('analogRead', '""+arguments[0]')}}`,
-    // The record has as many members as Espruino's own, so that a watch costs what it does on a board.
-    `global.setWatch=function(){var a=arguments,o=typeof a[2]=="object"?a[2]:{repeat:a[2]},id=${ask('setWatch', '""+a[1]', 'o.edge', 'o.debounce')};` +
+    // The record is shaped like Espruino's own, so that a watch costs about what it does on a board.
+    `global.setWatch=function(){var a=arguments,o=typeof a[2]=="object"?a[2]:{repeat:a[2]},` +
+      `id=${ask('setWatch', '""+a[1]', 'o.edge', 'o.debounce')};` +
       'if(id)SIM.w[id]={pin:a[1],recur:!!o.repeat,cb:a[0],state:false};return id}',
     forward('clearWatch'),
     'SIM.put=require("Flash").write',
@@ -63,17 +69,16 @@ export function standIns({ marker, oneWire, countTraffic }: StandInOptions): str
     `require("Flash").write=function(){var a=arguments;SIM.put(a[0],a[1]);${tell('write', 'a[1]', 'a[0].byteLength||a[0].length||1')}}`,
     `require("Flash").erasePage=function(){SIM.wipe(arguments[0]);${tell('erase', 'arguments[0]')}}`,
     // Writing the data straight to the console copies none of it.
-    ...(countTraffic ? [
-      // Built-in methods are found through an instance's constructor.
-      'Socket.prototype.constructor=Socket',
-      'SIM.send=Object.create(Socket.prototype).write',
-      `Socket.prototype.write=function(){var first=this.dSnd===undefined;SIM.send.call(this,arguments[0]);${tell('sent', 'first|0')};` +
-        `USB.print(arguments[0]);USB.print("${marker}");return false}`,
-    ] : []),
-    ...(oneWire ? [
-      'global.OneWire=function(){this.pin=""+arguments[0]}',
-      `OneWire.prototype={${[...['reset', 'search', 'select', 'skip', 'read'].map((name) => busMethod(name)), busMethod('write', 'E.toUint8Array(arguments[0])')].join()}}`,
-    ] : []),
+    ...(countTraffic
+      ? [
+          // Built-in methods are found through an instance's constructor.
+          'Socket.prototype.constructor=Socket',
+          'SIM.send=Object.create(Socket.prototype).write',
+          `Socket.prototype.write=function(){var first=this.dSnd===undefined;SIM.send.call(this,arguments[0]);${tell('sent', 'first|0')};` +
+            `USB.print(arguments[0]);USB.print("${marker}");return false}`,
+        ]
+      : []),
+    ...(oneWire ? ['global.OneWire=function(){this.pin=""+arguments[0]}', `OneWire.prototype={${busMethods.join()}}`] : []),
     ask('ready'),
   ].join(';\n');
 }
@@ -91,6 +96,8 @@ export function clockStep(offset: number): string {
 /** Hides the module's own `connect` and kills the open sockets, or uncovers `connect` again. */
 export function networkSwitch(module: 'net' | 'tls', up: boolean): string {
   if (up) return `(function(m){delete m.connect})(require("${module}"))`;
-  return `require("${module}").connect=function(){throw new Error("Unable to create socket")};` +
-    '(global["\\xff"].HttpCC||[]).forEach(function(s){s.clsNow=true})';
+  return (
+    `require("${module}").connect=function(){throw new Error("Unable to create socket")};` +
+    '(global["\\xff"].HttpCC||[]).forEach(function(s){s.clsNow=true})'
+  );
 }

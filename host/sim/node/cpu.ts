@@ -17,7 +17,10 @@ export class Cpu {
   private readonly events: (() => void)[] = [];
   private readonly interrupts: (() => void)[] = [];
 
-  constructor(private readonly clock: Clock, private readonly listener: CpuListener) {}
+  constructor(
+    private readonly clock: Clock,
+    private readonly listener: CpuListener,
+  ) {}
 
   /** The world's time as running code sees it, which is ahead of the clock after a blocking call. */
   now(): number {

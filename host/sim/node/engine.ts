@@ -37,7 +37,8 @@ export class NodeSimulator extends Hardware implements Simulator {
 
   static async create(input: BuildInput, image: FirmwareImage, options: SimulatorOptions): Promise<NodeSimulator> {
     const { stateDir } = options;
-    const state = stateDir === undefined ? stateInMemory(input.board, image.files) : await stateInDirectory(stateDir, input.board, image.files);
+    const state =
+      stateDir === undefined ? stateInMemory(input.board, image.files) : await stateInDirectory(stateDir, input.board, image.files);
     return new NodeSimulator(input, state, options);
   }
 
@@ -99,6 +100,7 @@ export class NodeSimulator extends Hardware implements Simulator {
   }
 
   async stats(): Promise<SimulatorStats> {
+    this.boot?.cpu.serveInterrupts();
     return { watches: this.gpio.watchCount, timers: this.boot?.timers.size ?? 0, flashWrites: this.flash.operations };
   }
 

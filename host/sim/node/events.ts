@@ -5,7 +5,10 @@ import type { Callable, Realm } from './realm.ts';
 export class Events {
   private readonly listeners = new WeakMap<object, Map<string, Callable[]>>();
 
-  constructor(realm: Realm, private readonly cpu: Cpu) {
+  constructor(
+    realm: Realm,
+    private readonly cpu: Cpu,
+  ) {
     const change = (target: object, name: string, edit: (listeners: Callable[]) => Callable[]): void => {
       const byName = this.listeners.get(target) ?? new Map<string, Callable[]>();
       this.listeners.set(target, byName.set(name, edit(this.of(target, name))));

@@ -33,7 +33,9 @@ export function storageModule({ realm, files, machine: { flash } }: Boot): objec
     for (const { name, data } of readFiles(flash)) files.set(name, data.toString('latin1'));
   };
   const write = (name: string, content: unknown): boolean => {
-    const data = toBytes(typeof content === 'object' && !ArrayBuffer.isView(content) && !Array.isArray(content) ? stringifyJson(content) : content);
+    const data = toBytes(
+      typeof content === 'object' && !ArrayBuffer.isView(content) && !Array.isArray(content) ? stringifyJson(content) : content,
+    );
     if (data.length === 0) throw new Error("Can't create zero length file");
     if (files.get(name) !== data.toString('latin1')) writeFile(flash, { name, data });
     load();

@@ -15,16 +15,20 @@ export function installGpio(boot: Boot): void {
     // Espruino gives its button pin defaults of its own.
     const defaults = pin === machine.profile.buttonPin ? { edge: 'rising', debounce: 25 } : {};
     let lastTime: number | undefined;
-    const watch = gpio.setWatch(pin, { edge: options.edge ?? defaults.edge, debounce: options.debounce ?? defaults.debounce }, (state, when) => {
-      cpu.interrupt(() => {
-        if (!watches.holds(id, stop)) return;
-        if (!options.repeat) watches.clear(id);
-        machine.wakeUps++;
-        const event = realm.object({ state, lastTime, time: boot.boardTime(when) / 1000, pin });
-        lastTime = event.time;
-        callback(event);
-      });
-    });
+    const watch = gpio.setWatch(
+      pin,
+      { edge: options.edge ?? defaults.edge, debounce: options.debounce ?? defaults.debounce },
+      (state, when) => {
+        cpu.interrupt(() => {
+          if (!watches.holds(id, stop)) return;
+          if (!options.repeat) watches.clear(id);
+          machine.wakeUps++;
+          const event = realm.object({ state, lastTime, time: boot.boardTime(when) / 1000, pin });
+          lastTime = event.time;
+          callback(event);
+        });
+      },
+    );
     if (!watch) return undefined;
     const stop = (): void => gpio.clearWatch(watch);
     const id = watches.add(stop);

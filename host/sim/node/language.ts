@@ -16,16 +16,22 @@ function methodsKept({ Array, Date, Math, Number, Object, String, Uint8Array }: 
   const typedArray = Object.getPrototypeOf(Uint8Array) as { prototype: object };
   const dateFields = words('Date FullYear Hours Milliseconds Minutes Month Seconds Time').map((field) => `get${field} set${field}`);
   return [
-    [Object, `assign create defineProperties defineProperty entries fromEntries getOwnPropertyDescriptor getOwnPropertyDescriptors
-      getOwnPropertyNames getPrototypeOf keys setPrototypeOf values`],
+    [
+      Object,
+      `assign create defineProperties defineProperty entries fromEntries getOwnPropertyDescriptor getOwnPropertyDescriptors
+      getOwnPropertyNames getPrototypeOf keys setPrototypeOf values`,
+    ],
     [Object.prototype, 'hasOwnProperty toString valueOf'],
     [Array, 'isArray'],
     [Array.prototype, `${LIST_METHODS} concat pop push shift splice unshift`],
     [typedArray, ''],
     [typedArray.prototype, `${LIST_METHODS} set subarray`],
     [String, 'fromCharCode'],
-    [String.prototype, `charAt charCodeAt concat endsWith includes indexOf lastIndexOf match padEnd padStart repeat replace replaceAll slice
-      split startsWith substr substring toLowerCase toString toUpperCase trim valueOf`],
+    [
+      String.prototype,
+      `charAt charCodeAt concat endsWith includes indexOf lastIndexOf match padEnd padStart repeat replace replaceAll slice
+      split startsWith substr substring toLowerCase toString toUpperCase trim valueOf`,
+    ],
     [Number, ''],
     [Number.prototype, 'toFixed toString valueOf'],
     [Math, 'abs acos asin atan atan2 ceil cos exp floor log max min pow random round sign sin sqrt tan'],
@@ -138,6 +144,9 @@ export function installLanguage(realm: Realm): void {
   installStrings(realm);
   installNumbers(realm);
   installLists(realm);
-  realm.provide(realm.global.JSON, { parse: (text: unknown) => parseJson(toText(text), realm), stringify: (value: unknown) => stringifyJson(value) ?? 'null' });
+  realm.provide(realm.global.JSON, {
+    parse: (text: unknown) => parseJson(toText(text), realm),
+    stringify: (value: unknown) => stringifyJson(value) ?? 'null',
+  });
   realm.define(realm.global, 'global', realm.global);
 }

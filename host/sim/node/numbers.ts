@@ -36,7 +36,7 @@ export function printNumber(value: number, fixed?: number): string {
   const nearlyWhole = mantissa < 2 ** 31 && Math.trunc(mantissa + NEGLIGIBLE) > mantissa;
   const [whole, fraction] = wholeDigits(nearlyWhole ? Math.ceil(mantissa) : mantissa);
   let decimals = '';
-  for (let rest = fraction * 10; decimals.length < (fixed ?? (rest > NEGLIGIBLE ? DECIMALS : 0)); ) {
+  for (let rest = fraction * 10; decimals.length < (fixed ?? (rest > NEGLIGIBLE ? DECIMALS : 0));) {
     const digit = Math.trunc(rest + (decimals.length + 1 === fixed ? 0.5 : 1e-8));
     decimals += Math.min(digit, 9);
     rest = (rest - digit) * 10;

@@ -72,7 +72,10 @@ export function installPromise(realm: Realm, cpu: Cpu): void {
 
     private settle(fulfilled: boolean, value: unknown): void {
       if (fulfilled && value instanceof BoardPromise) {
-        value.then((result) => this.settle(true, result), (reason) => this.settle(false, reason));
+        value.then(
+          (result) => this.settle(true, result),
+          (reason) => this.settle(false, reason),
+        );
         return;
       }
       this.outcome = { fulfilled, value };

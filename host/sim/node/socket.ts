@@ -46,25 +46,28 @@ export class Socket {
   connect(endpoint: Endpoint): void {
     const { cpu, machine } = this.boot;
     const wake = (): void => this.requestTurn();
-    const link = !this.boot.online ? 'refused' : machine.transport.connect(endpoint, {
-      opened: () => {
-        this.open = true;
-        wake();
-      },
-      received: (data) => {
-        this.inbox = Buffer.concat([this.inbox, data]);
-        wake();
-      },
-      writable: wake,
-      closed: (reason) => this.lose(reason ? { code: CONNECT_ERRORS.refused.code, message: reason } : undefined),
-    });
+    const link = !this.boot.online
+      ? 'refused'
+      : machine.transport.connect(endpoint, {
+          opened: () => {
+            this.open = true;
+            wake();
+          },
+          received: (data) => {
+            this.inbox = Buffer.concat([this.inbox, data]);
+            wake();
+          },
+          writable: wake,
+          closed: (reason) => this.lose(reason ? { code: CONNECT_ERRORS.refused.code, message: reason } : undefined),
+        });
     if (typeof link === 'string' && machine.profile.connectFailure === 'throws') {
       if (link === 'unreachable') cpu.block(machine.profile.connectBlocksMilliseconds);
       throw new Error('Unable to create socket');
     }
     this.boot.sockets.add(this);
     machine.counter.newConnection();
-    if (typeof link === 'string') cpu.after(link === 'unreachable' ? CONNECT_TIMEOUT_MILLISECONDS : 1, () => this.lose(CONNECT_ERRORS[link]));
+    if (typeof link === 'string')
+      cpu.after(link === 'unreachable' ? CONNECT_TIMEOUT_MILLISECONDS : 1, () => this.lose(CONNECT_ERRORS[link]));
     else this.link = link;
     wake();
   }
@@ -102,7 +105,10 @@ export class Socket {
   }
 
   private turn(): void {
-    const { object, boot: { events, machine } } = this;
+    const {
+      object,
+      boot: { events, machine },
+    } = this;
     const { chunkBytes, connectFailure } = machine.profile;
     if (this.killed || (this.ending && !object.dSnd)) return this.close();
     if (this.lost && this.inbox.length === 0) return this.close(this.lost.error ?? (object.dSnd ? UNSENT_DATA : undefined));

@@ -57,7 +57,8 @@ export function installSystem(boot: Boot): void {
   realm.provide(boot.process, { memory: () => realm.object({ free: total, usage: 0, total }) });
   realm.define(boot.process, 'env', realm.object({ BOARD: board.espruinoBoards[0] }));
 
-  const show = (value: unknown): string => (typeof value === 'object' && !(value instanceof realm.global.Error) && stringifyJson(value)) || toText(value);
+  const show = (value: unknown): string =>
+    (typeof value === 'object' && !(value instanceof realm.global.Error) && stringifyJson(value)) || toText(value);
   const print = (...values: unknown[]): void => machine.print(values.map(show).join(' '));
   const modules = modulesOf(boot);
   realm.provide(realm.global, {

@@ -9,29 +9,31 @@ const SHORTEST_MILLISECONDS = 0.1;
 export function installTimers({ realm, cpu, machine }: Boot): Handles {
   const timers = new Handles(false);
 
-  const start = (repeat: boolean) => (callback: Callable | string, delay: number, ...parameters: unknown[]) => {
-    if (typeof callback !== 'function' && typeof callback !== 'string') throw new Error('Function or String not supplied!');
-    const period = Math.max(Number(delay) || 0, SHORTEST_MILLISECONDS);
-    if (period === Infinity) throw new Error('Interval is too long');
-    let due = cpu.now() + period;
-    const fire = (): void => {
-      machine.wakeUps++;
-      try {
-        if (typeof callback === 'string') realm.run(callback);
-        else callback(...parameters);
-      } finally {
-        // A timer keeps its id until its callback has ended. An interval that is late catches up.
-        if (timers.holds(id, stop)) {
-          if (repeat) cancel = cpu.at((due += period), fire);
-          else timers.clear(id);
+  const start =
+    (repeat: boolean) =>
+    (callback: Callable | string, delay: number, ...parameters: unknown[]) => {
+      if (typeof callback !== 'function' && typeof callback !== 'string') throw new Error('Function or String not supplied!');
+      const period = Math.max(Number(delay) || 0, SHORTEST_MILLISECONDS);
+      if (period === Infinity) throw new Error('Interval is too long');
+      let due = cpu.now() + period;
+      const fire = (): void => {
+        machine.wakeUps++;
+        try {
+          if (typeof callback === 'string') realm.run(callback);
+          else callback(...parameters);
+        } finally {
+          // A timer keeps its id until its callback has ended. An interval that is late catches up.
+          if (timers.holds(id, stop)) {
+            if (repeat) cancel = cpu.at((due += period), fire);
+            else timers.clear(id);
+          }
         }
-      }
+      };
+      let cancel: Cancel = cpu.at(due, fire);
+      const stop = (): void => cancel();
+      const id = timers.add(stop);
+      return id;
     };
-    let cancel: Cancel = cpu.at(due, fire);
-    const stop = (): void => cancel();
-    const id = timers.add(stop);
-    return id;
-  };
 
   const clear = timers.clear.bind(timers);
   realm.provide(realm.global, { setTimeout: start(false), setInterval: start(true), clearTimeout: clear, clearInterval: clear });

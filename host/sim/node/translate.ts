@@ -25,7 +25,8 @@ function isPlain(node: AnyNode): boolean {
 }
 
 function rewrite(node: AnyNode): Edit['write'] | undefined {
-  if (node.type === 'BinaryExpression' && node.operator === '+') return (text) => ` ${Helper.Add}((${text(node.left)}),(${text(node.right)}))`;
+  if (node.type === 'BinaryExpression' && node.operator === '+')
+    return (text) => ` ${Helper.Add}((${text(node.left)}),(${text(node.right)}))`;
   if (node.type === 'UnaryExpression' && node.operator === '+') return (text) => ` ${Helper.ToNumber}((${text(node.argument)}))`;
   if (node.type === 'AssignmentExpression' && node.operator === '+=' && isPlain(node.left)) {
     return (text) => `${text(node.left)}=${Helper.Add}(${text(node.left)},(${text(node.right)}))`;

@@ -7,7 +7,10 @@ export class Watchdog {
   private automatic = true;
   private cancel?: Cancel;
 
-  constructor(private readonly clock: Clock, private readonly bite: () => void) {}
+  constructor(
+    private readonly clock: Clock,
+    private readonly bite: () => void,
+  ) {}
 
   enable(seconds: number, automatic: boolean): void {
     this.seconds = seconds;

@@ -14,7 +14,10 @@ export class Wifi {
   ownAccessPoint: boolean;
   private cancelJoin?: Cancel;
 
-  constructor(private readonly boot: Boot, private readonly profile: WifiProfile) {
+  constructor(
+    private readonly boot: Boot,
+    private readonly profile: WifiProfile,
+  ) {
     const { realm, machine } = boot;
     // Without Wi-Fi settings, a board relies on a network that was saved on it.
     this.joined = !machine.settings.wifi;
