@@ -56,12 +56,16 @@ function needClock(): number {
   return now;
 }
 
+function hasIdentifiers(thing: Thing, identifiers: string[], params: JsonObject): boolean {
+  return identifiers.every((name) =>
+    thing.Config.some((entry) => entry.Name === name && typeof entry.Value !== 'object' && textOf(entry.Value) === textOf(params[name])),
+  );
+}
+
 function findProperty(params: JsonObject): Port {
   const key = textParameter(params, 'key');
   const thingKey = textParameter(params, 'thingKey');
   const identifiers = 'thingId esn iccid imei imsi meid msisdn'.split(' ').filter((name) => textParameter(params, name));
-  const isNamed = (thing: Thing): boolean =>
-    identifiers.every((name) => thing.Config.some((entry) => entry.Name === name && typeof entry.Value !== 'object' && textOf(entry.Value) === textOf(params[name])));
   const ports: Port[] = [];
   let things = 0;
   if (!key) refuseParameter('key', 'is missing');
@@ -69,7 +73,7 @@ function findProperty(params: JsonObject): Port {
     if (thingKey && name !== thingName(thingKey) && registry.keyPrefix + name !== thingName(thingKey)) continue;
     needBlocks(slotBytes(registry.things[name]) * BLOCKS_PER_BYTE);
     const thing = readThing(registry.things[name])[1];
-    if (!isNamed(thing)) continue;
+    if (!hasIdentifiers(thing, identifiers, params)) continue;
     things++;
     const byUid = thing.Ports.filter((port) => portUidOf(port.PortKey) === key);
     (byUid.length ? byUid : thing.Ports.filter((port) => port.Name === key)).forEach((port) => ports.push(registry.ports[port.PortKey]));
@@ -87,14 +91,13 @@ function prepareQuery(port: Port, params: JsonObject): Query {
   const splits = textParameter(params, 'split') ? booleanOf(params.split) : 0;
   if (isNaN(splits)) refuseParameter('split', 'must be true or false');
   const now = wallTime();
-  let start;
+  let start = timeParameter(params, 'start', 0);
   if (textParameter(params, 'last')) {
     if (params.start || params.end) refuseParameter('last', 'cannot go with start or end');
     const duration = parseDuration(params.last);
     if (!(duration > 0)) refuseParameter('last', 'must be a duration such as 1h30m');
     start = needClock() - duration;
   } else if (!params.start) refuseParameter('start', 'or last is needed');
-  start = start ?? timeParameter(params, 'start', 0);
   const end = timeParameter(params, 'end', Infinity);
   if (end < start) refuseParameter('end', 'is before start');
   if (!port.open) refuseParameter('key', 'names a port without calcAggregates');

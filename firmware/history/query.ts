@@ -1,5 +1,4 @@
 /** One `property.aggregate`: finds the oldest buckets of a window that have something to report. */
-import { Limit } from '../../hal/boards/board.ts';
 import { readBucket, type Selection, supersedes, visitBuckets } from './archive.ts';
 import { addSample, advance, bucketOf, Field, Open, runLength, type Series } from './buckets.ts';
 
@@ -44,13 +43,8 @@ function calculate(bucket: Float64Array, calculation: Calculation): number {
   return bucket[calculation];
 }
 
-export function resultCapacity(query: Query): number {
-  'inline';
-  return Math.max(1, Math.min(Limit.Tr50Records, query.lastBucket - query.firstBucket + 1));
-}
-
-export function runQuery(query: Query): Result {
-  const capacity = resultCapacity(query);
+export function runQuery(query: Query, mostRecords: number): Result {
+  const capacity = Math.max(1, Math.min(mostRecords, query.lastBucket - query.firstBucket + 1));
   // Until the end, `figures` holds where each bucket is: an address in flash, or -1 less its index in `unwritten`.
   const result: Result = { starts: new Uint32Array(capacity + 1), figures: new Float64Array(capacity + 1), found: 0 };
   const unwritten: Float64Array[] = [];
@@ -64,7 +58,7 @@ export function runQuery(query: Query): Result {
       if (index < result.found && result.starts[index] === start) {
         if (supersedes(bucket, bucketAt(result.figures[index]))) result.figures[index] = place;
       } else if (index < capacity) {
-        makeRoomAt(result, index);
+        if (index < result.found) makeRoomAt(result, index);
         result.starts[index] = start;
         result.figures[index] = place;
         result.found = Math.min(result.found + 1, capacity);
@@ -97,5 +91,5 @@ function placeOf(result: Result, start: number): number {
 }
 
 function makeRoomAt(result: Result, index: number): void {
-  if (index < result.found) [result.starts, result.figures].forEach((array) => array.set(array.subarray(index, result.found), index + 1));
+  [result.starts, result.figures].forEach((array) => array.set(array.subarray(index, result.found), index + 1));
 }

@@ -25,26 +25,21 @@ interface Jump {
 
 const jump: Jump = { jumpedFrom: 0, jumpedTo: 0 };
 
-/** Returns true if a bucket was closed. */
-function advancePort(port: Port, until: number): boolean {
-  let closed = false;
-  advance(port.open!, until, (series, bucket) => {
-    archiveBucket(port, series, bucket);
-    closed = true;
-  });
-  return closed;
+function advancePort(port: Port, until: number): void {
+  advance(port.open!, until, (series, bucket) => archiveBucket(port, series, bucket));
 }
 
 /** `time` is 0 while the clock is not set. */
 export function recordSample(port: Port, value: number, time: number): void {
   const open = port.open!;
   if (!time) return;
-  const closed = advancePort(port, time);
+  const serial = open[Open.Serial];
+  advancePort(port, time);
   addSample(open, value, time);
   open[Open.Last] = value;
   requestSave(port, Budget.History);
-  // The record holds the serial numbers that make the closed buckets count.
-  if (closed) {
+  // The record holds the serial numbers that make the closed buckets count. Until it is written, the old record still holds them open.
+  if (serial !== open[Open.Serial]) {
     open[Open.AliveAt] = wallTime();
     writePortRecord(port);
   }

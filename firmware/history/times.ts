@@ -11,13 +11,13 @@ export function parseTime(value: unknown): number {
   const local = text.substr(0, 19);
   const zone = text.substr(19).replace(/^\.\d+/, '');
   const fraction = text.slice(19, -zone.length);
-  if (!/^\d\d\d\d-\d\d-\d\dT\d\d:\d\d:\d\d$/.test(local) || !/^Z$|^[-+][01]\d:[0-5]\d$|^[-+]2[0-3]:[0-5]\d$/.test(zone)) return NaN;
+  const minutes = +zone.substr(1, 2) * 60 + +zone.substr(4);
+  if (!/^\d\d\d\d-/.test(local) || !/^Z$|^[-+]\d\d:[0-5]\d$/.test(zone) || minutes >= 24 * 60) return NaN;
   // Earlier than any bucket, and outside what Espruino's dates can do.
   if (local < '1970') return 0;
   const time = Date.parse(local + 'Z');
-  // A day or an hour that does not exist comes back as another.
+  // What is malformed, and a day or an hour that does not exist, comes back as something else.
   if (isNaN(time) || formatTime(time) !== local + 'Z') return NaN;
-  const minutes = zone === 'Z' ? 0 : parseInt(zone.substr(1, 2), 10) * 60 + parseInt(zone.substr(4), 10);
   return time + parseInt((fraction + '0000').substr(1, 3), 10) + (zone[0] === '-' ? minutes : -minutes) * 60000;
 }
 

@@ -1,5 +1,6 @@
 /** Reads a TR50 request, and streams its reply. */
 import { Limit } from '../../hal/boards/board.ts';
+import { freeBlocks } from '../../hal/index.ts';
 import { causeOf, noteRefusal } from '../health.ts';
 import { createReader, finishJson, type JsonObject, readJson } from '../json/reader.ts';
 import { foldRawJson, unfoldJson } from '../json/text.ts';
@@ -9,13 +10,24 @@ import type { Message } from '../plegma/inbox.ts';
 import { outgoingTopic } from '../plegma/session.ts';
 import { bucketMs } from './buckets.ts';
 import { runCommand, Tr50Error, type Tr50Failure } from './commands.ts';
-import { type Query, type Result, resultCapacity, runQuery } from './query.ts';
+import { type Query, type Result, runQuery } from './query.ts';
 import { formatTime } from './times.ts';
 
 /** A reply is text, with the queries whose records go in between. */
 type Part = string | Query;
 
 const RECORDS_PER_PIECE = 8;
+
+/** Measured on Espruino, beyond what is in use where each is applied. */
+const enum Blocks {
+  /** A publish that closes a bucket and turns a flash page goes deepest. */
+  Command = 170,
+  /** A query's walk through flash. */
+  Query = 250,
+}
+
+/** Of a result, when the heap is too fragmented to hold it in one piece. */
+const RECORDS_PER_BLOCK = 0.8;
 
 function failureJson(thrown: unknown): string {
   const failure = Array.isArray(thrown) ? (thrown as Tr50Failure) : [Tr50Error.NotNow, causeOf(thrown)];
@@ -44,11 +56,10 @@ function runRequest(message: Message): Part[] {
     if (id === 'auth') return;
     parts.push((parts.length > 1 ? ',"' : '"') + id + '":');
     try {
+      needBlocks(Blocks.Command);
       const outcome = runCommand(request[id]);
       request[id] = 0;
-      const query = outcome && (outcome as Query).open && (outcome as Query);
-      if (query) needBlocks(150 + resultCapacity(query));
-      parts.push(query || JSON.stringify({ success: true, params: outcome }));
+      parts.push(outcome && (outcome as Query).open ? (outcome as Query) : JSON.stringify({ success: true, params: outcome }));
     } catch (error) {
       parts.push(failureJson(error));
     }
@@ -58,11 +69,11 @@ function runRequest(message: Message): Part[] {
 }
 
 /** Piece number `step` of a query's reply, or undefined after the last. A split reply goes through the records twice. */
-function queryPiece(query: Query, result: Result, step: number): string | undefined {
+function queryPiece(query: Query, result: Result, step: number, mostRecords: number): string | undefined {
   const steps = Math.ceil(result.found / RECORDS_PER_PIECE) + 1;
   const round = Math.floor(step / steps);
   const rounds = query.splits ? 2 : 1;
-  if (round >= rounds) return step > steps * rounds ? undefined : ']' + (result.found < Limit.Tr50Records ? '' : ',"truncated":true') + '}}';
+  if (round >= rounds) return step > steps * rounds ? undefined : ']' + (result.found < mostRecords ? '' : ',"truncated":true') + '}}';
   if (step % steps === 0) return round ? '],"timestamps":[' : '{"success":true,"params":{"values":[';
   const first = ((step % steps) - 1) * RECORDS_PER_PIECE;
   let text = '';
@@ -81,6 +92,9 @@ function formatFigure(figure: number): string {
 
 export function answerTr50(message: Message): void {
   const parts = runRequest(message);
+  // Where memory is short, an answer is truncated sooner.
+  const room = ((freeBlocks(true) - Blocks.Query) * RECORDS_PER_BLOCK) | 0;
+  const mostRecords = Math.max(RECORDS_PER_PIECE, Math.min(Limit.Tr50Records, room));
   let part = 0;
   let step = 0;
   // One result is in RAM at a time. With a single query, it lasts from measuring the reply to sending it.
@@ -95,10 +109,10 @@ export function answerTr50(message: Message): void {
     }
     if (resultPart !== part) {
       result = undefined;
-      result = runQuery(current);
+      result = runQuery(current, mostRecords);
       resultPart = part;
     }
-    const piece = queryPiece(current, result!, step++);
+    const piece = queryPiece(current, result!, step++, mostRecords);
     if (piece === undefined) {
       part++;
       step = 0;

@@ -1,0 +1,34 @@
+// The envelope scanner against JSON.parse.
+import { isDeepStrictEqual } from 'node:util';
+import { onBothEngines } from '../sim/bare-board.ts';
+import { Random } from '../support/random.ts';
+import { INSERTIONS, JsonWriter, parseEnvelope } from './json-text.ts';
+import { bytesOf, mutate, randomCuts, startProgram, Tally } from './program.ts';
+
+const CORNERS = [
+  '', '{}', '[]', '{"Payload":""}', '{"Payload":null}', '{"Payload":{}}', '{"Payload":"",}', '{"Payload":""}x', '{"Payload":""}{}', '{"Payload":""} 1',
+  '{"Payload":"\\\\"}', '{"Payload":"\\\\\\""}', '{"Payload":"a\\"}', '{"Payload":"a\n"}', '{"Payload":"ab\\u12"}', '{"Payload":"","Payload":""}',
+  '{"x":{"Payload":"no","Flags":"no"},"Payload":"yes"}', '{"x":"\\"Flags\\":2","Payload":""}', '{"Pay\\\\u006coad":""}', '{"\\u0050ayload":""}',
+  ...['1.0', '1e2', '10e-1', '1.5', '"1"', 'true', '01', '0x1', '+1', '1 2', '-', '1e15', '1e99999999'].map((value) => `{"SyncId":${value},"Payload":""}`),
+];
+
+function randomEnvelope(random: Random) {
+  const writer = new JsonWriter(random);
+  const members = { ...writer.members(2), Payload: writer.string(writer.object(writer.members(2))) } as Record<string, string>;
+  if (random.chance(0.9)) members.Flags = random.pick(['0', '1', '2', 'null']);
+  if (random.chance(0.9)) members.SyncId = String(random.pick([0, 34, -1, 2 ** 31 - 1, -(2 ** 31), 2 ** 32, random.integer(1, 1e9)]));
+  return bytesOf(writer.spaced(writer.object(members)));
+}
+
+onBothEngines('the scanner finds what JSON.parse finds, and refuses what it refuses', async (t, espruino) => {
+  const { call } = await startProgram(t, espruino, 'envelope');
+  const [random, tally] = [new Random(3), new Tally()];
+  const envelopes = Array.from({ length: espruino ? 400 : 5000 }, () => randomEnvelope(random));
+  for (const bytes of [...CORNERS, ...envelopes.map((envelope, index) => (index % 3 ? mutate(random, envelope, INSERTIONS) : envelope))]) {
+    const [cuts, expected] = [randomCuts(random, bytes.length), parseEnvelope(bytes)];
+    const actual = await call('SCAN', bytes, cuts);
+    const same = expected ? actual && isDeepStrictEqual(expected, { flags: actual[0], syncId: actual[1], payload: JSON.parse(`"${actual[2]}"`) }) : !actual;
+    tally.add({ bytes, cuts }, same, !!expected, actual);
+  }
+  tally.assert(t);
+});
