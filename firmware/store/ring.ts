@@ -21,8 +21,8 @@ export const enum Format {
   Blank = 0xffffffff,
 }
 
-/** Espruino copies what it writes onto the stack, which is small. */
-const PIECE_BYTES = 256;
+/** Espruino copies what it writes onto the stack, which is small, and checking a piece holds it twice more. */
+const PIECE_BYTES = 128;
 
 /** @mangle */
 export interface Ring {
@@ -141,13 +141,13 @@ function roomLeft(ring: Ring): number {
 /** Returns the record's address once it has been read back. The body is 1 to 4,095 bytes long. */
 export function appendRecord(kind: RecordKind, tag: number, body: string): number {
   const ring = ringOf(kind);
-  const record = recordHeader(kind, tag, body) + body + '\xff\xff\xff'.substr(0, -body.length & 3);
+  const size = recordBytes(body.length << 4);
   for (let tries = 0; ; tries++) {
-    if (roomLeft(ring) < record.length) makeRoom(ring, record.length);
+    if (roomLeft(ring) < size) makeRoom(ring, size);
     try {
-      writeChecked(ring.head, record);
-      ring.head += record.length;
-      return ring.head - record.length;
+      writeChecked(ring.head, body, recordHeader(kind, tag, body));
+      ring.head += size;
+      return ring.head - size;
     } catch (error) {
       // A cut can leave bits behind in what looks like free room. Nothing after them could be found again, so the page is given up.
       ring.head += roomLeft(ring);
@@ -156,11 +156,15 @@ export function appendRecord(kind: RecordKind, tag: number, body: string): numbe
   }
 }
 
-function writeChecked(address: number, bytes: string): void {
+/** `header` goes before `bytes`. Joining them would take the memory of a second copy. */
+function writeChecked(address: number, bytes: string, header?: string): void {
   for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
-    const piece = bytes.substr(at, PIECE_BYTES);
-    writeFlash(address + at, piece);
-    if (readFlash(address + at, piece.length) !== piece) throw 'flash write failed';
+    let piece = (header || '') + bytes.substr(at, PIECE_BYTES);
+    while (piece.length & 3) piece += '\xff';
+    writeFlash(address, piece);
+    if (readFlash(address, piece.length) !== piece) throw 'flash write failed';
+    address += piece.length;
+    header = '';
   }
 }
 

@@ -12,7 +12,7 @@ export const DAY = 24 * HOUR;
 export const LAYOUTS: BoardId[] = ['sim', 'esp32', 'esp8266', 'espruino-wifi'];
 
 export function pinsOf({ board }: Rig) {
-  if (board.id === 'espruino-wifi') return { key: 'B3', meter: 'B8', relay: 'B4', fan: 'B5', spare: 'B9', probe: 'A0' };
+  if (board.id === 'espruino-wifi') return { key: 'B3', meter: 'B8', relay: 'B4', fan: 'B10', spare: 'B9', probe: 'A0' };
   return { key: 'D4', meter: 'D14', relay: 'D5', fan: 'D13', spare: 'D15', probe: board.id === 'esp8266' ? 'A0' : 'D32' };
 }
 
