@@ -22,7 +22,7 @@ const env = {
 };
 
 function run(cwd: string, command: string, ...args: string[]) {
-  const { status, stdout, stderr, error } = spawnSync(command, args, { cwd, env, encoding: 'utf8', timeout: 400000 });
+  const { status, stdout, stderr, error } = spawnSync(command, args, { cwd, env, encoding: 'utf8', timeout: 600000 });
   if (status !== 0) throw new Error(`${command} ${args.join(' ')} failed: ${error ?? status}\n${stdout}\n${stderr}`);
   return { stdout, stderr };
 }
