@@ -27,7 +27,6 @@ async function replaceForEver(t: test.Test, rig: Rig) {
   const ring = ringFor(sim.flash, Kind.State);
   const text = 'v'.repeat(board.flash.rings.length > 1 ? Limit.StateLength : 16);
   await peer.setThings([KEPT]);
-  await rig.sleep(5000);
   await fillHistory(rig, KEPT);
   const history = await hourly(rig);
   await fillQueue(rig);
@@ -53,6 +52,7 @@ async function replaceForEver(t: test.Test, rig: Rig) {
   rig.broker.faults = {};
   await rig.powerCycle();
   await catchUp(rig);
+  await rig.sleep(5000);
   t.deepEqual(await thingNames(rig), things.map((one) => nameOf(one.ThingKey)));
   t.deepEqual((await hourly(rig)).slice(0, 160), history.slice(0, 160), 'the history is as it was');
 }

@@ -8,7 +8,7 @@ import { scenario } from '../support/scenario.ts';
 import { analog, counter, input, output, port, thing } from '../support/things.ts';
 import { fillHistory, historyThing, largestSet, portNames } from './full.ts';
 import { Kind, newestSequence, ringFor } from './pages.ts';
-import { catchUp, DAY, goOffline, MINUTE, pinsOf, pulse, toggle } from './steps.ts';
+import { DAY, goOffline, MINUTE, pinsOf, pulse, toggle } from './steps.ts';
 
 const DOCS = readFileSync(new URL('../../docs/storage.md', import.meta.url), 'utf8');
 const COLUMNS: BoardId[] = ['esp32', 'esp8266', 'espruino-wifi'];

@@ -64,6 +64,20 @@ onEachLayout('long States fill the flash sooner, and still only the oldest go', 
   t.ok(turns * sim.flash.layout.rings.at(-1)!.pageBytes < 6 * 900 * 148, `${turns} page turns`);
 });
 
+for (const board of ['sim', 'esp8266'] as const) {
+  scenario(`${board}: 1,000 States of 16 bytes are held wherever the pages end`, async (t, { peer, broker }) => {
+    await peer.setThings([thing('note')]);
+    await peer.activate('note');
+    broker.faults.withholdPuback = true;
+    const lengths = new Set<string>();
+    for (let index = 0; index < 1700; index++) {
+      await peer.command('note', `${index}`.padEnd(16, '.'));
+      if (index > 1200) lengths.add((await peer.health()).queued);
+    }
+    t.deepEqual([...lengths], ['1000']);
+  }, { board, only: 'node' });
+}
+
 scenario('every kind of State waits through a power cut', async (t, rig) => {
   const { peer, broker, sim } = rig;
   const text = 'é "温" \\ {}';

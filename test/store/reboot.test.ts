@@ -70,11 +70,17 @@ scenario('a deleted or refused Thing does not come back, and one made again star
 });
 
 scenario('an orderly reset loses nothing', async (t, rig) => {
-  await rig.peer.setThings([counter('meter', 'D4')]);
+  const { peer, broker } = rig;
+  await peer.setThings([counter('meter', 'D4'), thing('note')]);
+  await peer.activate('note');
   await pulse(rig, 'D4', 100, 1000);
+  broker.faults.withholdPuback = true;
+  await peer.command('note', 'last words');
   await rig.sim.evaluate('E.emit("kill")');
+  broker.faults = {};
+  peer.events.length = 0;
   await rig.powerCycle();
-  t.deepEqual(await stateTable(rig), { meter: '100' });
+  t.deepEqual([await stateTable(rig), await peer.reported('note', 1)], [{ meter: '100', note: 'last words' }, ['last words']]);
 }, { only: 'node' });
 
 const fragile = { board: 'esp32', only: 'node', app: fileURLToPath(new URL('apps/fragile.ts', import.meta.url)), expectedFaults: /^reboot/ } as const;
@@ -94,7 +100,7 @@ scenario('Things that crash the board while they are applied are gone at the nex
 scenario('Things that hang the board while they are applied are gone once the watchdog bites', async (t, rig) => {
   const { peer, sim, node, broker, reboots, until, online, level } = rig;
   await peer.setThings([output('relay', 'D5', { restore: 'on' })]);
-  // A hang never returns, which only the watchdog's own reboot can show in virtual time.
+  // Code cannot hang in virtual time, so the watchdog's reboot comes in the middle of starting the port.
   sim.on('pin', (pin) => pin === 'D13' && node.reboot('watchdog'));
   peer.ask('thingsset', { Operation: 2, Status: true, Data: [output('bad', 'D13')] });
   await until('the watchdog', () => reboots.length);

@@ -1,10 +1,9 @@
 // Power cuts at every write and erase while values, the active set and events are being saved.
-import { counter, input, output } from '../support/things.ts';
+import type { Rig } from '../support/rig.ts';
+import { counter, input, keyOf, output } from '../support/things.ts';
 import { cutEverywhere } from './cuts.ts';
 import { Kind, newestSequence, readPage, ringFor } from './pages.ts';
 import { catchUp, goOffline, isRising, onEachLayout, pinsOf, pulse, stateTable, toggle, writeFiller } from './steps.ts';
-import type { Rig } from '../support/rig.ts';
-import { keyOf } from '../support/things.ts';
 
 function roomFor({ sim: { flash } }: Rig, kind: number) {
   const ring = ringFor(flash, kind);
