@@ -32,12 +32,15 @@ for (const [engine, espruino] of [
       ciphers: 'AES128-GCM-SHA256:AES128-SHA256:AES128-SHA',
     });
     t.teardown(() => listener.close());
-    const sim = await startSimulator(buildInput(BOARDS.sim, { tls: true, port: listener.port }), { espruino });
+    const sim = await startSimulator(buildInput(BOARDS.sim, { tls: true, port: listener.port }), { espruino, powered: false });
     t.teardown(() => sim.stop());
+    sim.setNetwork(false);
+    await sim.powerOn();
     // A TLS connection lives in the heap, and needs more than the smallest one has. The 64-bit interpreter's heap grows.
     const { total, blocksize } = (await sim.evaluate('process.memory()')) as any;
     if (total < 4000 && blocksize < 20) return t.pass('this heap is too small for TLS', { skip: true });
 
+    sim.setNetwork(true);
     await realTime.until('the connection', () => broker.subscribed);
     await peer.setThings(fullSizeThings(4));
     t.deepEqual(await peer.getThings(), fullSizeThings(4));
