@@ -8,7 +8,7 @@ import { quote, textOf } from '../json/text.ts';
 import { needBlocks } from '../limits.ts';
 import { queueEvent } from '../plegma/events.ts';
 import { slotBytes } from '../store/slots.ts';
-import { BLOCKS_PER_BYTE } from '../things/commit.ts';
+import { BLOCKS_PER_BYTE } from '../things/stored.ts';
 import { Driver, type Port, portUidOf } from '../things/port.ts';
 import { readThing, registry, type Thing, thingName } from '../things/registry.ts';
 import { observe, parseState } from '../things/values.ts';

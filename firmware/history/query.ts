@@ -73,7 +73,11 @@ export function runQuery(query: Query, mostRecords: number): Result {
   advance(open, query.askedAt, takeOpen);
   if (open[Open.Pending]) addSample(open, open[Open.Pending], query.askedAt);
   takeOpen(query.series, bucketOf(open, query.series));
-  for (let index = 0; index < result.found; index++) result.figures[index] = calculate(bucketAt(result.figures[index]), query.calculation);
+  for (let index = 0, place, figure; index < result.found; index++) {
+    // A run of buckets is read only once.
+    if (place !== result.figures[index]) figure = calculate(bucketAt((place = result.figures[index])), query.calculation);
+    result.figures[index] = figure!;
+  }
   return result;
 }
 

@@ -16,14 +16,14 @@ import { formatTime } from './times.ts';
 /** A reply is text, with the queries whose records go in between. */
 type Part = string | Query;
 
-const RECORDS_PER_PIECE = 8;
+const RECORDS_PER_PIECE = 4;
 
 /** Measured on Espruino, beyond what is in use where each is applied. */
 const enum Blocks {
   /** A publish that closes a bucket and turns a flash page goes deepest. */
   Command = 170,
-  /** A query's walk through flash. */
-  Query = 250,
+  /** A query's walk through flash, while the end of the last one's answer waits in the socket. */
+  Query = 285,
 }
 
 /** Of a result, when the heap is too fragmented to hold it in one piece. */

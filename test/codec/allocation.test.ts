@@ -32,7 +32,7 @@ test('the same few blocks suffice for 100 bytes and for 8 kB, and none is retain
 
   await sim.evaluate(`global.REPEAT=function(text,count){for(var whole=0;count--;)whole+=!!MEASURE(text,${SOCKET_BYTES});return whole};REPEAT(${read('small')},1)`);
   const before = (await sim.stats()).blocks;
-  t.equal(await sim.evaluate(`REPEAT(""+${read('small')},9990)+REPEAT(${read('large')},10)`), 10_000, '10,000 envelopes are read');
+  t.equal(await sim.evaluate(`REPEAT('{"SyncId":34,"Payload":"{}"}',9990)+REPEAT(${read('large')},10)`), 10_000, '10,000 envelopes are read');
   t.equal((await sim.stats()).blocks, before, 'and no block is retained');
 
   if ((await sim.evaluate('process.memory().blocksize')) as number > 16) return t.pass('this Espruino has a heap that grows', { skip: true });

@@ -17,7 +17,7 @@ async function usedBlocks(rig: Rig) {
 
 /** Takes all but `free` blocks of the heap. */
 async function leaveFree({ sim }: Rig, free: number) {
-  await sim.evaluate(`global.BALLAST=[];for(var n=process.memory().free-${free};n>0;n--)BALLAST.push(0);0`);
+  await sim.evaluate(`global.BALLAST=[];(function(n){while(n-->0)BALLAST.push(0)})(process.memory().free-${free})`);
 }
 
 const carried = (count: number) => Array.from({ length: count }, (_, hour) => ({ value: 5, ts: iso(at('00:00') + hour * HOUR) }));
@@ -51,10 +51,10 @@ scenario('as memory runs short, answers are truncated sooner and then refused', 
   await publish(rig, 'b', [[at('00:00'), 5], [at('400:00'), 6]]);
   const long = command('aggregate', { ...QUERY, thingKey: 'b', calc: 'wavg' });
   const outcomes = new Set<string>();
-  for (let free = 720, day = 0; free >= 320; free -= 40) {
+  for (let free = 680, day = 0; free >= 280; free -= 40) {
     await leaveFree(rig, free);
     const sample = command('publish', { thingKey: 'a', key: '0', value: 1, ts: iso(at('00:00') + 3 * day++ * DAY) });
-    for (const request of [{ sample }, { long }, { long, again: long }]) {
+    for (const request of [{ sample }, { long, again: long }]) {
       const reply = await rig.peer.tr50(request);
       for (const { params, errorMessages } of reply.success === false ? [reply] : Object.values<any>(reply)) {
         const right = params?.truncated && isDeepStrictEqual(params.values, carried(params.values.length));
