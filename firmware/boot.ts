@@ -10,9 +10,10 @@ import { node, openSession } from './plegma/session.ts';
 import { openBacklog } from './store/backlog.ts';
 import { openRings } from './store/ring.ts';
 import { openSlots, readSlot, Slot, writeSlot } from './store/slots.ts';
-import { loadThings, startPort } from './things/commit.ts';
+import { startPort } from './things/commit.ts';
 import { eachPort, registry } from './things/registry.ts';
 import { savePorts } from './things/saving.ts';
+import { loadThings } from './things/stored.ts';
 
 const enum SafeMode {
   /** After so many boots in a row that died while starting the Things or the app, both wait, so that the node can be reached. */

@@ -3,8 +3,8 @@ import { freeBlocks, totalBlocks } from '../hal/index.ts';
 
 const smallHeap = BOARD.small.things !== BOARD.large.things && totalBlocks() < Limit.SmallHeapBlocks;
 
-/** Blocks that the runtime needs in order to go on answering. */
-const RESERVE_BLOCKS = 90;
+/** For the calls that the work itself makes. */
+const RESERVE_BLOCKS = 110;
 
 export function maxThings(): number {
   'inline';
@@ -40,8 +40,10 @@ export function enforce(amount: number, limit: number, what: string): void {
   if (amount > limit) throw 'too many ' + what + ': the limit is ' + limit;
 }
 
-/** Running out of memory cannot be caught, so work that needs much of it asks first. */
-export function needBlocks(blocks: number): void {
+/** Running out of memory cannot be caught, so work that needs much of it asks first. Returns how many blocks are to spare. */
+export function needBlocks(blocks: number): number {
   blocks += RESERVE_BLOCKS;
-  if (freeBlocks(false) < blocks && freeBlocks(true) < blocks) throw 'not enough free memory';
+  const spare = freeBlocks(freeBlocks(false) < blocks) - blocks;
+  if (spare < 0) throw 'not enough free memory';
+  return spare;
 }

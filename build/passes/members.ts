@@ -1,7 +1,9 @@
 /** Short names for the members of the firmware's own objects, and for the built-in methods that it uses most. */
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type { AnyNode, MemberExpression } from 'acorn';
 import { full } from 'acorn-walk';
-import { readSources } from '../package-root.ts';
+import { PACKAGE_ROOT, readSources } from '../package-root.ts';
 import { applyEdits, parseSource, replace, topFunctions } from './source.ts';
 
 const MARK = 'member$';
@@ -16,7 +18,8 @@ const WORTHWHILE_BYTES = 85;
 export function markedMembers(except: Set<string>): Record<string, string> {
   const bodies = [...readSources(['firmware', 'hal']).matchAll(/@mangle \*\/\s+(?:export )?interface \w+ \{(.*?)^\}/gms)].map((match) => match[1]);
   const names = [...bodies.join('\n').matchAll(/^ {2}(\w+)\??[:(]/gm)].map((match) => match[1]);
-  return Object.fromEntries(names.filter((name) => !except.has(name)).map((name) => [name, MARK + name]));
+  const espruinos = [...readFileSync(join(PACKAGE_ROOT, 'hal', 'espruino', 'globals.d.ts'), 'utf8').matchAll(/[{;] (\w+)\??:/g)].map((match) => match[1]);
+  return Object.fromEntries(names.filter((name) => !except.has(name) && !espruinos.includes(name)).map((name) => [name, MARK + name]));
 }
 
 export function shortenMembers(code: string): string {

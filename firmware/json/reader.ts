@@ -39,6 +39,8 @@ export function createReader(listName?: string, onElement?: (element: unknown) =
 export function readJson(reader: Reader, piece: string): void {
   // trim() takes these two for white space, and JSON does not.
   if (/[\v\f]/.test(piece)) throw MALFORMED;
+  // Text without brackets is copied up to three times while it is searched.
+  if (reader.openText.length + reader.collected.length > 400) needBlocks(reader.openText.length / 3 + reader.collected.length / 10);
   piece = reader.openEscape + piece;
   if (piece.includes('\\')) {
     const whole = wholeLength(piece);
@@ -150,18 +152,21 @@ export function mayHoldLongExponent(text: string): boolean {
 
 function parseCollected(reader: Reader): unknown {
   let text = reader.collected;
-  const careful = reader.hidesBrackets || text.length > maxThingBytes() || mayHoldLongExponent(text) || text.lastIndexOf('__proto__') >= 0;
+  let careful = reader.hidesBrackets || text.length > maxThingBytes() || mayHoldLongExponent(text) || text.lastIndexOf('__proto__') >= 0;
   reader.collected = '';
   reader.hidesBrackets = false;
-  // Room for the values, and for their text again. Small items fit in the reserve.
-  if (text.length > 200) needBlocks(text.length / 6 + 2 * (text.length - text.replace(/[,{\[]/g, '').length));
+  // Small items fit in the reserve. The quick way below holds the text twice beside the values, and the careful way once.
+  if (text.length > 200) careful = needBlocks(text.length / 12 + 2.2 * (text.length - text.replace(/[,{\[]/g, '').length)) < text.length / 8 || careful;
   let value = careful ? undefined : tryParse(text);
   if (value !== undefined && JSON.stringify(value) === text) return value;
   value = undefined;
   text = compact(text);
-  checkSize(text.length);
+  const length = text.length;
+  checkSize(length);
   value = tryParse(text);
+  // eslint-disable-next-line no-useless-assignment
+  text = '';
   // Whatever JSON.parse overlooked, such as a trailing comma, is missing from its result.
-  if (value === undefined || JSON.stringify(value).length !== text.length) throw MALFORMED;
+  if (value === undefined || JSON.stringify(value).length !== length) throw MALFORMED;
   return value;
 }

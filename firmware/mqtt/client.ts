@@ -102,25 +102,24 @@ function onTimeout(): void {
 function onBytes(bytes: string): void {
   'resident';
   link.silentTicks = 0;
-  if (!link.atPacketStart) receive(bytes);
-  else if (bytes.length > 4) takeUrgentPublish(bytes);
-  else takeShortPacket(bytes);
+  if (!(link.atPacketStart && (bytes.length > 4 ? takeUrgentPublish(bytes) : takePubAck(bytes)))) receive(bytes);
 }
 
-function takeUrgentPublish(bytes: string): void {
+function takeUrgentPublish(bytes: string): boolean {
   'resident';
   const acknowledged = bytes[0] === AT_LEAST_ONCE_BYTE;
   const header = encodeMediumHeader(acknowledged ? Packet.Publish | PublishFlag.AtLeastOnce : Packet.Publish, bytes.length - 3) + link.urgentTopicField;
   const id = acknowledged ? bytes.substr(header.length, 2) : '';
-  if (bytes.startsWith(header) && id !== '\x00\x00' && onUrgentMessage(bytes, header.length + id.length)) {
-    if (id) acknowledge(id);
-  } else receive(bytes);
+  if (!bytes.startsWith(header) || id === '\x00\x00' || !onUrgentMessage(bytes, header.length + id.length)) return false;
+  if (id) acknowledge(id);
+  return true;
 }
 
-function takeShortPacket(bytes: string): void {
+function takePubAck(bytes: string): boolean {
   'resident';
-  if (isUnacked() && bytes === awaitedPubAck()) markDelivered();
-  else receive(bytes);
+  if (!isUnacked() || bytes !== awaitedPubAck()) return false;
+  markDelivered();
+  return true;
 }
 
 function receive(bytes: string): void {

@@ -44,7 +44,7 @@ export function decode(bytes: string): void {
       decoder.unread = bytes;
       return;
     }
-    let taken = bytes.substr(0, used);
+    let taken = used < bytes.length ? bytes.substr(0, used) : bytes;
     bytes = bytes.substr(used);
     if (inPayload) {
       decoder.remaining -= used;

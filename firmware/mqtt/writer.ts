@@ -141,15 +141,16 @@ function resume(): void {
   onWritable();
 }
 
+function writePiece(stream: Stream, piece: string | undefined): void {
+  if (piece === undefined || piece.length > stream.owed) throw 'an answer changed while it was sent';
+  stream.owed -= piece.length;
+  if (piece) write(piece);
+}
+
 function continueStream(stream: Stream): void {
   // No ping can be sent meanwhile, so progress stands in for an answer.
   link.silentTicks = writer.unackedTicks = 0;
-  while (stream.owed && writer.unsent < 400) {
-    const piece = stream.pieces(stream.nextPiece++);
-    if (piece === undefined || piece.length > stream.owed) throw 'an answer changed while it was sent';
-    stream.owed -= piece.length;
-    if (piece) write(piece);
-  }
+  while (stream.owed && writer.unsent < 200) writePiece(stream, stream.pieces(stream.nextPiece++));
   if (stream.owed) return;
   writer.stream = undefined;
   if (stream.held) write(stream.held);

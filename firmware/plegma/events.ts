@@ -74,7 +74,7 @@ function startBatch(event: string): void {
 
 function extendBatch(event: string): void {
   outgoing.batch += ',' + event;
-  if (outgoing.batch.length > 3 * maxBatchBytes()) spillEvents();
+  if (outgoing.batch.length > 2 * maxBatchBytes()) spillEvents();
 }
 
 function reserveRevisions(port: Port): void {

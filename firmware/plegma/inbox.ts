@@ -1,13 +1,13 @@
 /** Takes in one message at a time, in fragments. Nothing in it is acted on until all of it has arrived and been found sound. */
 import { causeOf, noteRefusal } from '../health.ts';
-import { createReader, finishJson, type JsonObject, type Reader, readJson } from '../json/reader.ts';
+import { createReader, finishJson, type JsonObject, MALFORMED, type Reader, readJson } from '../json/reader.ts';
 import { foldAnything, unquoteJson, wholeLength } from '../json/text.ts';
 import { enforce, maxMessageBytes, maxThingBytes } from '../limits.ts';
 import type { KeySet } from '../things/gate.ts';
 import { endStaging, type Staging } from '../things/staging.ts';
 import { envelope, Flags, isEnvelopeWhole, scanEnvelope, startEnvelope } from './envelope.ts';
 import { actAtOnce, Kind, kindOf, listNameOf, takeElement } from './handlers.ts';
-import { queueRequest } from './outbox.ts';
+import { queueRequest, serveRequests } from './outbox.ts';
 import { incomingPrefix, isAwaited } from './session.ts';
 import type { PortUpdate } from './states.ts';
 
@@ -38,7 +38,16 @@ const PIECE_BYTES = 180;
 /** Undefined also while a message is being ignored. */
 let incoming: Message | undefined;
 
+/** The elements that the last piece completed. */
+let elements: unknown[] = [];
+
+function keepElement(element: unknown): void {
+  elements.push(element);
+}
+
 export function onMessageStart(topic: string, size: number, retained: boolean): void {
+  // A request that came earlier in this read goes first.
+  serveRequests();
   const prefix = incomingPrefix();
   const ending = topic.substr(prefix.length);
   const isTr50 = ending === 'tr50' || ending.startsWith('tr50/');
@@ -51,7 +60,7 @@ export function onMessageStart(topic: string, size: number, retained: boolean): 
   try {
     enforce(size, isTr50 ? maxThingBytes() : maxMessageBytes(), 'bytes in one message');
     if (kind === Kind.Unknown) throw 'unknown message ' + topicName;
-    if (!isTr50) message.reader = createReader(listNameOf(kind), takeElement.bind(null, message));
+    if (!isTr50) message.reader = createReader(listNameOf(kind), keepElement);
   } catch (error) {
     fail(message, error);
   }
@@ -62,6 +71,7 @@ export function onMessageStart(topic: string, size: number, retained: boolean): 
 export function fail(message: Message, cause: unknown): void {
   message.failure = message.failure || causeOf(cause);
   message.reader = message.body = message.updates = undefined;
+  elements = [];
 }
 
 export function onMessageData(fragment: string): void {
@@ -74,15 +84,22 @@ export function onMessageData(fragment: string): void {
   scanEnvelope(fragment);
   // In small steps, since each holds several copies of its text.
   for (let at = envelope.payloadStart; at < envelope.payloadEnd && message.reader; at += PIECE_BYTES) {
-    const piece = message.rawText + fragment.substring(at, Math.min(at + PIECE_BYTES, envelope.payloadEnd));
-    const whole = wholeLength(piece);
-    message.rawText = piece.substr(whole);
     try {
-      readJson(message.reader, unquoteJson(piece.substr(0, whole)));
+      readPiece(message, fragment.substring(at, Math.min(at + PIECE_BYTES, envelope.payloadEnd)));
+      // Only now, when the reader's calls have given their blocks back.
+      while (elements.length) takeElement(message, elements.shift());
     } catch (error) {
-      fail(message, typeof error === 'string' ? error : 'malformed JSON');
+      fail(message, typeof error === 'string' ? error : MALFORMED);
     }
   }
+}
+
+function readPiece(message: Message, piece: string): void {
+  piece = message.rawText + piece;
+  const whole = wholeLength(piece);
+  message.rawText = piece.substr(whole);
+  piece = unquoteJson(piece.substr(0, whole));
+  readJson(message.reader!, piece);
 }
 
 export function onMessageEnd(): void {
@@ -104,7 +121,7 @@ export function onMessageEnd(): void {
 function finishMessage(message: Message): void {
   if (!isEnvelopeWhole() || envelope.envelopeFlags >>> 0 > Flags.Response) throw 'malformed envelope';
   if (!message.reader) return;
-  if (message.rawText) throw 'malformed JSON';
+  if (message.rawText) throw MALFORMED;
   message.body = finishJson(message.reader);
   message.reader = undefined;
   const listName = listNameOf(message.kind);
@@ -118,8 +135,6 @@ export function abandonMessage(): void {
 }
 
 export function releaseMessage(message: Message): void {
-  // The reader's callback points back at the message.
-  message.reader = undefined;
   if (!message.staging) return;
   message.staging = undefined;
   endStaging();

@@ -1,4 +1,5 @@
 /** Answers: they wait their turn, and go out in an envelope. */
+import { after } from '../../hal/index.ts';
 import { noteFault, noteRefusal } from '../health.ts';
 import type { JsonObject } from '../json/reader.ts';
 import { unfoldJson } from '../json/text.ts';
@@ -21,7 +22,9 @@ export function queueRequest(message: Message): void {
     return releaseMessage(message);
   }
   waiting.push(message);
-  serveRequests();
+  // The calls that led here, and the bytes that they hold, take over a hundred blocks. Espruino runs the timer before it reads again.
+  if (message.kind >= Kind.PortStateRequest && (message.kind <= Kind.ThingsGet || message.kind === Kind.Tr50)) after(0, serveRequests);
+  else serveRequests();
 }
 
 export function serveRequests(): void {
@@ -44,9 +47,11 @@ function envelopeStart(flags: Flags, syncId: number): string {
   return '{"Flags":' + flags + ',"SyncId":' + syncId + ',"Payload":"';
 }
 
-/** Folded JSON as it stands inside Payload. */
+/** Folded JSON as it stands inside Payload. Step by step, so that there are never more than two copies. */
 function embed(json: string): string {
-  return JSON.stringify(unfoldJson(json)).slice(1, -1);
+  json = unfoldJson(json);
+  json = JSON.stringify(json);
+  return json.slice(1, -1);
 }
 
 export function sendMessage(name: string, flags: Flags, syncId: number, body: JsonObject): void {
@@ -65,16 +70,24 @@ export function respondGenerically(request: Message): void {
   respond(request, 'genericrsp', { IsSuccess: !failure, StatusCode: failure ? 400 : 200, Message: failure || '' });
 }
 
-/** The last member of `body` is an empty list. `elementAt` gives its elements as JSON, one at a time, and then undefined. */
+/** The last member of `body` is an empty list. `elementAt` gives its elements as JSON, or '' for none at that index, and then undefined. */
 export function respondWithList(request: Message, name: string, body: JsonObject, elementAt: (index: number) => string | undefined): void {
   const start = envelopeStart(Flags.Response, request.replyId!) + embed(JSON.stringify(body).slice(0, -2));
-  let endIndex = Infinity;
+  let comma = '';
+  let ended = false;
   publishInPieces(outgoingTopic(name), (index) => {
-    if (!index) return start;
-    if (index > endIndex) return undefined;
-    const element = elementAt(index - 1);
-    if (element) return (index > 1 ? ',' : '') + embed(element);
-    endIndex = index;
-    return '],\\"SeqNo\\":0}' + ENVELOPE_END;
+    if (!index) {
+      comma = '';
+      ended = false;
+      return start;
+    }
+    if (ended) return undefined;
+    let element = elementAt(index - 1);
+    ended = element === undefined;
+    if (!element) return ended ? '],\\"SeqNo\\":0}' + ENVELOPE_END : '';
+    element = embed(element);
+    element = comma + element;
+    comma = ',';
+    return element;
   });
 }

@@ -1,5 +1,4 @@
 /** The messages about ports: events, states and the active set. One bad item is refused alone, and the others are acted on. */
-import { refreshPort } from '../drivers/index.ts';
 import { causeOf, noteRefusal } from '../health.ts';
 import { counterOf } from '../json/number.ts';
 import { isObject } from '../json/reader.ts';
@@ -7,12 +6,13 @@ import { quote } from '../json/text.ts';
 import { enforce, maxPorts, needBlocks } from '../limits.ts';
 import { activeSet, EMPTY_SET, hasKey, setActiveSet, withoutKey } from '../things/gate.ts';
 import { Driver, type Port, type Value } from '../things/port.ts';
-import { eachPort, findPort, localKeyOf, portOf, registry } from '../things/registry.ts';
+import { findPort, localKeyOf, portOf, registry } from '../things/registry.ts';
 import { Budget, requestSave, writePortRecord } from '../things/saving.ts';
-import { checkWritable, formatState, parseState, writePort } from '../things/values.ts';
+import { checkWritable, parseState, writePort } from '../things/values.ts';
 import { Kind } from './handlers.ts';
 import type { Message } from './inbox.ts';
 import { respondWithList } from './outbox.ts';
+import { stateIn, takeSnapshot } from './snapshot.ts';
 
 export const enum PortStateOperation {
   SpecificKeys = 1,
@@ -32,9 +32,6 @@ export interface PortUpdate {
   deployed?: unknown;
 }
 
-/** State, RevNum and whether it is active, with quotes between them, by local key. */
-export type Snapshot = Record<string, string>;
-
 /** Allows for uint32 wrap. */
 export function isDuplicate(port: Port, revision: number): boolean {
   'inline';
@@ -45,7 +42,7 @@ export function takeUpdate(message: Message, element: unknown): void {
   if (!isObject(element)) throw 'a port event or state is not an object';
   const updates = (message.updates = message.updates || []);
   enforce(updates.length + 1, EVENTS_PER_PORT * maxPorts(), 'port events or states');
-  if (updates.length % 8 === 7) needBlocks(200);
+  if (updates.length % 8 === 7) needBlocks(40);
   try {
     const port = portOf(element.PortKey);
     const update: PortUpdate = { target: port, revision: counterOf(element.RevNum) };
@@ -121,32 +118,18 @@ export function applyActiveKeys(message: Message): void {
   setActiveSet(message.keySet || EMPTY_SET);
 }
 
-/** A long answer is made twice, and its values must not change in between. */
-export function snapshotPorts(wanted: (port: Port, active: boolean) => boolean): Snapshot {
-  const snapshot: Snapshot = {};
-  const active = activeSet();
-  eachPort((port) => {
-    const isActive = hasKey(active, port.localKey);
-    if (!wanted(port, isActive)) return;
-    refreshPort(port);
-    snapshot[port.localKey] = formatState(port) + '"' + Math.max(port.revision, port.heardRevision || 0) + (isActive ? '"' : '');
-  });
-  return snapshot;
-}
-
 export function answerPortStates(request: Message): void {
   const operation = request.body!.Operation as number;
   const keySet = request.keySet || EMPTY_SET;
   if (![PortStateOperation.SpecificKeys, PortStateOperation.Active, PortStateOperation.All].includes(operation)) throw 'unknown Operation';
-  const snapshot = snapshotPorts((port, active) =>
+  const snapshot = takeSnapshot((port, active) =>
     operation === PortStateOperation.SpecificKeys ? hasKey(keySet, port.localKey) : active || operation === PortStateOperation.All,
   );
-  const keys = Object.keys(snapshot);
   const body = { Operation: operation, ResponseToSeqNo: request.body!.SeqNo || undefined, PortStates: [] };
   respondWithList(request, request.topicName === 'portstateget' ? 'portstateset' : 'portstatersp', body, (index) => {
-    if (index >= keys.length) return undefined;
-    const parts = snapshot[keys[index]].split('"');
+    const key = Object.keys(registry.ports)[index];
+    const state = key && stateIn(snapshot, key);
     // A port state's RevNum is signed, unlike an event's.
-    return JSON.stringify({ PortKey: registry.keyPrefix + keys[index], State: parts[0], RevNum: +parts[1] | 0, IsDeployed: parts.length > 2 });
+    return state ? JSON.stringify({ PortKey: registry.keyPrefix + key, State: state[0], RevNum: +state[1] | 0, IsDeployed: state.length > 2 }) : key && '';
   });
 }

@@ -2,15 +2,16 @@
 import { counterOf } from '../json/number.ts';
 import { needBlocks } from '../limits.ts';
 import { slotBytes } from '../store/slots.ts';
-import { BLOCKS_PER_BYTE, commitThings, writeIndex } from '../things/commit.ts';
+import { commitThings } from '../things/commit.ts';
 import { withNodeKey } from '../things/describe.ts';
 import { thingUidOf } from '../things/port.ts';
 import { readThing, registry, thingName, type ThingSlots } from '../things/registry.ts';
 import { discoverThings } from '../things/scan.ts';
 import { stageThing, startStaging } from '../things/staging.ts';
+import { BLOCKS_PER_BYTE, writeIndex } from '../things/stored.ts';
 import type { Message } from './inbox.ts';
 import { respondWithList } from './outbox.ts';
-import { type Snapshot, snapshotPorts } from './states.ts';
+import { type Snapshot, stateIn, takeSnapshot } from './snapshot.ts';
 
 const enum Operation {
   Update = 1,
@@ -23,8 +24,7 @@ const enum Operation {
 
 export function takeThing(message: Message, element: unknown): void {
   // Senders usually put Operation before Data, and then no more is stored than it needs.
-  const found = /"Operation":\s*(\d)/.exec(message.reader!.beforeList!);
-  const operation = found && +found[1];
+  const operation = +(/"Operation":\s*(\d)/.exec(message.reader!.beforeList || message.reader!.collected) || [])[1]!;
   if (operation === Operation.Sync) return;
   message.staging = message.staging || startStaging();
   stageThing(message.staging, element, operation === Operation.Delete);
@@ -59,9 +59,9 @@ export function applyThingsSet(message: Message): void {
 function thingJson(slot: number, snapshot: Snapshot): string {
   const thing = readThing(slot)[1];
   thing.Ports.forEach((description) => {
-    const parts = snapshot[description.PortKey].split('"');
-    description.State = parts[0];
-    description.RevNum = +parts[1];
+    const state = stateIn(snapshot, description.PortKey)!;
+    description.State = state[0];
+    description.RevNum = +state[1];
   });
   return JSON.stringify(withNodeKey(thing));
 }
@@ -71,18 +71,20 @@ export function answerThingsGet(request: Message): void {
   const key = operation === Operation.Get && (request.body!.ThingKey || request.body!.Key);
   const lists = operation === Operation.Get || operation === Operation.Scan;
   if (operation === Operation.Sync) syncRevision(counterOf(request.body!.RevNum) | 0);
-  const names = Object.keys(registry.things).filter((name) => lists && (!key || registry.keyPrefix + name === key + '-'));
-  const slots = names.map((name) => registry.things[name]);
-  const snapshot = snapshotPorts((port) => names.includes(thingName(thingUidOf(port.localKey))));
+  const isWanted = (name: string): boolean => lists && (!key || registry.keyPrefix + name === key + '-');
+  const snapshot = takeSnapshot((port) => isWanted(thingName(thingUidOf(port.localKey))));
+  const count = Object.keys(registry.things).length;
   const found = operation === Operation.Scan ? discoverThings() : [];
-  needBlocks(slots.reduce((most, slot) => Math.max(most, slotBytes(slot)), 0) * BLOCKS_PER_BYTE);
+  for (const name in registry.things) if (isWanted(name)) needBlocks(slotBytes(registry.things[name]) * BLOCKS_PER_BYTE);
   const body = {
     Operation: operation === Operation.Sync ? operation : operation === Operation.Get && !key ? Operation.Overwrite : Operation.Update,
-    Status: key ? names.length > 0 : lists || operation === Operation.Sync,
+    Status: key ? snapshot !== '' : lists || operation === Operation.Sync,
     RevNum: registry.thingsRevision,
     Data: [],
   };
-  respondWithList(request, request.topicName === 'thingsreq' ? 'thingsrsp' : 'thingsset', body, (index) =>
-    index < slots.length ? thingJson(slots[index], snapshot) : found[index - slots.length],
-  );
+  // No ThingsSet is served until this has been sent.
+  respondWithList(request, request.topicName === 'thingsreq' ? 'thingsrsp' : 'thingsset', body, (index) => {
+    const name = Object.keys(registry.things)[index];
+    return !name ? found[index - count] : isWanted(name) ? thingJson(registry.things[name], snapshot) : '';
+  });
 }

@@ -1,82 +1,37 @@
 /**
  * Puts a set of Things in force. The new ports are started first, and the index that names them is written last:
- * a set that crashes the board, or meets a power cut, is gone at the next boot.
+ * a set that crashes the board, or meets a power cut, is gone at the next boot. The two sets are never in RAM
+ * together, so each changed Thing is read twice: once to check the set, and once to run it.
  */
 import { startDriver, stopDriver } from '../drivers/index.ts';
-import { noteFault } from '../health.ts';
-import { ownerOf } from '../history/archive.ts';
 import { newOpenBuckets } from '../history/buckets.ts';
-import { settleHistory, startHistory } from '../history/recorder.ts';
+import { startHistory } from '../history/recorder.ts';
 import { enforce, maxStoredBytes, maxThings, needBlocks } from '../limits.ts';
-import { newSlotMarks, portSlot, readSlot, releaseSlots, Slot, slotBytes, slotChecksum, writeSlot } from '../store/slots.ts';
-import { checkConflicts } from './conflicts.ts';
-import { createPort } from './describe.ts';
+import { newSlotMarks, portSlot, Slot, slotBytes, writeSlot } from '../store/slots.ts';
+import { checkConflicts, newClaims } from './conflicts.ts';
 import { applyGate } from './gate.ts';
 import { type Port, thingUidOf } from './port.ts';
-import { eachPort, type Ports, readThing, registry, thingName, type ThingSlots } from './registry.ts';
-import { cancelIdleSave, loadPort, revisionCeiling, writePortRecord } from './saving.ts';
+import { eachPort, type Ports, registry, thingName, type ThingSlots } from './registry.ts';
+import { cancelIdleSave, revisionCeiling, savePorts, writePortRecord } from './saving.ts';
 import { newId, type Staging } from './staging.ts';
+import { BLOCKS_PER_BYTE, portsIn, restorePort, writeIndex } from './stored.ts';
 
-/** The revision, the next port id, the floor of RevNums, and for each Thing its slot, with its record's checksum above those 8 bits. */
-type Index = [number, number, number, number[]];
-
-/** What parsing a stored Thing takes. */
-export const BLOCKS_PER_BYTE = 0.4;
-
-export function usedSlots(): Uint8Array {
-  const used = newSlotMarks();
-  for (const name in registry.things) used[registry.things[name]] = 1;
-  eachPort((port) => (used[portSlot(port.id)] = 1));
-  return used;
+/** What becomes of a port. */
+const enum Fate {
+  ComesOrGoes,
+  /** It is started again with other settings, and keeps its value and history. */
+  Changes,
+  Stays,
 }
 
-/** Forgets what was staged and not committed, and what deleted Things left. */
-export function tidyUp(): void {
-  releaseSlots(usedSlots());
-  registry.portsById = [];
-  registry.historyPortCount = 0;
-  eachPort((port) => {
-    registry.portsById[port.id] = port;
-    if (!port.keepsHistory) return;
-    registry.historyPortCount++;
-    registry.portsById[ownerOf(port)] = port;
-  });
-}
+/** A `Fate` for each port's slot. */
+type Fates = Uint8Array;
 
-/** Adds a stored Thing's ports to `ports`, and returns its name. */
-function addPorts(ports: Ports, slot: number): string {
-  const record = readThing(slot);
-  record[1].Ports.forEach((description, index) => {
-    const port = createPort(record[1], description, true);
-    const old = registry.ports[port.localKey];
-    port.id = record[0][index];
-    ports[port.localKey] = old && old.id === port.id && old.signature === port.signature ? old : port;
-  });
-  return thingName(record[1].ThingKey);
-}
+const BLOCKS_PER_PORT = 18;
 
-/** At boot. The ports are not started. */
-export function loadThings(): void {
-  const index: Index = JSON.parse(readSlot(Slot.Index) || '[0,1,0,[]]');
-  registry.thingsRevision = index[0];
-  registry.nextId = index[1];
-  registry.revisionFloor = index[2];
-  index[3].forEach((entry) => {
-    const slot = entry & 0xff;
-    try {
-      if (!readSlot(slot) || slotChecksum(slot) !== entry >> 8) throw 'a stored Thing is damaged';
-      registry.things[addPorts(registry.ports, slot)] = slot;
-    } catch (error) {
-      // A damaged Thing must not take the others with it.
-      noteFault(error);
-    }
-  });
-  eachPort((port) => {
-    port.revision = registry.revisionFloor;
-    if (port.keepsHistory) port.open = newOpenBuckets();
-    loadPort(port);
-  });
-  tidyUp();
+function fateOf(fates: Fates, port: Port): Fate {
+  'inline';
+  return fates[portSlot(port.id)];
 }
 
 export function startPort(port: Port): void {
@@ -86,73 +41,76 @@ export function startPort(port: Port): void {
   if (port.keepsHistory) startHistory(port);
 }
 
-export function writeIndex(things: ThingSlots, revision: number, nextId: number): void {
-  const entries = Object.keys(things).map((name) => things[name] | (slotChecksum(things[name]) << 8));
-  writeSlot(Slot.Index, JSON.stringify([revision, nextId, registry.revisionFloor, entries]));
-  registry.things = things;
-  registry.thingsRevision = revision;
-  registry.nextId = nextId;
-}
-
-function portsOf(things: ThingSlots): Ports {
-  const ports: Ports = {};
+/** Throws the reason if the set cannot run. Changes nothing. */
+function checkThings(things: ThingSlots): Fates {
+  const fates = newSlotMarks();
+  const claims = newClaims();
+  const portCount = Object.keys(registry.ports).length;
+  const check = (port: Port): void => {
+    const old = registry.ports[port.localKey];
+    if (old && old.id === port.id) fates[portSlot(port.id)] = old.signature === port.signature ? Fate.Stays : Fate.Changes;
+    checkConflicts(claims, port);
+  };
   let bytes = 0;
   enforce(Object.keys(things).length, maxThings(), 'Things');
   eachPort((port) => {
     const name = thingName(thingUidOf(port.localKey));
-    if (things[name] === registry.things[name]) ports[port.localKey] = port;
+    if (things[name] === registry.things[name]) check(port);
   });
   for (const name in things) {
     const size = slotBytes(things[name]);
     enforce((bytes += size), maxStoredBytes(), 'bytes in all Things');
     if (things[name] === registry.things[name]) continue;
-    needBlocks(size * BLOCKS_PER_BYTE);
-    addPorts(ports, things[name]);
+    needBlocks(size * BLOCKS_PER_BYTE + Math.max(0, claims.claimedPorts - portCount) * BLOCKS_PER_PORT);
+    portsIn(things[name]).forEach(check);
   }
-  return ports;
+  return fates;
 }
 
-/** All that go are stopped before any starts, so a pin can move from one port to another. */
-function switchPorts(ports: Ports): void {
+/** All that go are stopped before any starts, so a pin can move from one port to another. `adopt` adds a port to the node. */
+function switchThings(things: ThingSlots, before: ThingSlots, fates: Fates, adopt: (port: Port) => void): void {
+  const kept: Ports = {};
   eachPort((port) => {
-    if (ports[port.localKey] !== port) stopDriver(port);
+    if (fateOf(fates, port) !== Fate.Stays) stopDriver(port);
+    if (fateOf(fates, port)) kept[port.localKey] = port;
+    else {
+      registry.revisionFloor = Math.max(registry.revisionFloor, revisionCeiling(port));
+      // History stays alive until the index is written.
+      if (!port.open) delete registry.portsById[port.id];
+    }
   });
-  registry.ports = ports;
+  registry.ports = kept;
+  for (const name in things) {
+    if (things[name] !== before[name]) portsIn(things[name]).forEach((port) => fateOf(fates, port) !== Fate.Stays && adopt(port));
+  }
   eachPort(startPort);
 }
 
-function inherit(port: Port, staging: Staging): void {
-  const old = registry.ports[port.localKey];
-  if (old === port) return;
-  const continues = old && old.id === port.id;
-  if (continues && old.keepsHistory) settleHistory(old);
-  port.revision = continues ? old.revision : registry.revisionFloor;
-  const value = continues ? old.current : staging.firstValues[port.localKey];
+function inherit(staging: Staging, port: Port): void {
+  const old = registry.ports[port.localKey] as Port | undefined;
+  port.revision = old ? old.revision : registry.revisionFloor;
+  const value = old ? old.current : staging.firstValues[port.localKey];
   if (port.retains && value !== undefined) port.current = value;
-  if (port.keepsHistory) port.open = (continues && old.open) || newOpenBuckets(continues && newId(staging));
-  if (continues && old.heardRevision) port.heardRevision = old.heardRevision;
+  if (port.keepsHistory) port.open = (old && old.open) || newOpenBuckets(old && newId(staging));
+  if (old && old.heardRevision) port.heardRevision = old.heardRevision;
   // Also without a value: a set that met a power cut may have left a record with this id.
   port.unsaved = true;
-  if (!continues) registry.portsById[port.id] = port;
+  registry.ports[port.localKey] = port;
+  if (!old || !old.open) registry.portsById[port.id] = port;
 }
 
 /** Throws the reason, with the old set still in force, if the new one cannot run. */
 export function commitThings(things: ThingSlots, staging: Staging, revision: number): void {
-  const before = registry.ports;
-  const ports = portsOf(things);
-  checkConflicts(ports);
-  eachPort((port) => {
-    const kept = ports[port.localKey];
-    if (!kept || kept.id !== port.id) registry.revisionFloor = Math.max(registry.revisionFloor, revisionCeiling(port));
-  });
-  eachPort((port) => inherit(port, staging), ports);
+  const fates = checkThings(things);
+  // The way back leads through flash.
+  savePorts();
   try {
-    switchPorts(ports);
+    switchThings(things, registry.things, fates, inherit.bind(null, staging));
     // The records of ports that go on belong to the old set until the index is written.
-    eachPort((port) => (before[port.localKey] || {}).id !== port.id && writePortRecord(port));
+    eachPort((port) => fateOf(fates, port) || writePortRecord(port));
     writeIndex(things, revision, staging.nextId);
   } catch (error) {
-    switchPorts(before);
+    switchThings(registry.things, things, fates, restorePort);
     throw error;
   }
   eachPort((port) => port.unsaved && writePortRecord(port));

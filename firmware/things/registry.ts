@@ -60,9 +60,8 @@ export function thingName(uid: string): string {
   return uid + '-';
 }
 
-export function eachPort(action: (port: Port) => void, ports?: Ports): void {
-  const table = ports || registry.ports;
-  for (const key in table) action(table[key]);
+export function eachPort(action: (port: Port) => void): void {
+  for (const key in registry.ports) action(registry.ports[key]);
 }
 
 export function readThing(slot: number): ThingRecord {

@@ -7,10 +7,10 @@ import { isObject } from '../json/reader.ts';
 import { quote, textOf } from '../json/text.ts';
 import { enforce, maxPorts, maxStoredBytes, maxThingBytes, maxThings } from '../limits.ts';
 import { portSlot, readSlot, thingSlot, writeSlot } from '../store/slots.ts';
-import { tidyUp, usedSlots } from './commit.ts';
 import { createPort, describePort, normaliseThing } from './describe.ts';
 import { Driver, type Value } from './port.ts';
 import { localKeyOf, registry, type Thing, thingName, type ThingSlots } from './registry.ts';
+import { tidyUp, usedSlots } from './stored.ts';
 import { parseState } from './values.ts';
 
 /** Port ids have 20 bits in flash. */
@@ -77,7 +77,10 @@ function describeThing(staging: Staging, thing: Thing, uid: string): string {
     describePort(description, port);
     return continues ? old.id : newId(staging);
   });
-  return JSON.stringify([ids, thing]);
+  const record = JSON.stringify([ids, thing]);
+  // The callers still hold the Thing, and writing it needs the room.
+  Object.keys(thing).forEach((name) => delete thing[name as keyof Thing]);
+  return record;
 }
 
 export function newId(staging: Staging): number {

@@ -1,4 +1,4 @@
-/** The part of Espruino's API that Thinglet uses. */
+/** The part of Espruino's API that Thinglet uses. The bundler never shortens the members named here, except those in quotes, which must be quoted at each use. */
 
 declare const BOARD: import('../target.ts').Target;
 
@@ -7,10 +7,11 @@ declare const E: {
   toString(...bytes: (string | ArrayBufferLike | Uint8Array)[]): string;
   toArrayBuffer(bytes: string): ArrayBuffer;
   on(event: 'time', listener: (milliseconds: number) => void): void;
-  on(event: 'kill', listener: () => void): void;
+  on(event: 'kill' | 'errorFlag', listener: () => void): void;
   emit(event: 'time', milliseconds: number): void;
   enableWatchdog(seconds: number): void;
   kickWatchdog(): void;
+  getErrorFlags(): string[];
 };
 
 declare const process: {
@@ -21,6 +22,7 @@ declare const process: {
 declare const global: Record<string, unknown>;
 
 declare function print(...values: unknown[]): void;
+declare function load(): void;
 declare function getTime(): number;
 declare function setTimeout<T>(action: (argument: T) => void, delay: number, argument?: T): number;
 declare function setInterval<T>(action: (argument: T) => void, interval: number, argument?: T): number;
@@ -35,7 +37,7 @@ declare function analogWrite(pin: string, duty: number, options: { freq: number;
 declare function setWatch(
   listener: (change: { state: boolean; time: number }) => void,
   pin: string,
-  options: { repeat: boolean; edge: string; debounce: number },
+  options: { repeat: boolean; 'edge': string; 'debounce': number },
 ): number | undefined;
 declare function clearWatch(watch: number): void;
 

@@ -1,9 +1,11 @@
+import { Limit } from '../boards/board.ts';
 import { StorageFile } from '../settings.ts';
 import { readSettings } from './settings.ts';
 
 export function startSystem(onUncaught: (error: unknown) => void, onShutdown: () => void): void {
   process.on('uncaughtException', onUncaught);
   E.on('kill', onShutdown);
+  E.on('errorFlag', restartIfBroken);
   // Espruino feeds it from the idle loop, so it bites when code hangs.
   if (BOARD.watchdogSeconds) E.enableWatchdog(BOARD.watchdogSeconds);
   if (BOARD.telnet && !readSettings().telnet) {
@@ -13,6 +15,11 @@ export function startSystem(onUncaught: (error: unknown) => void, onShutdown: ()
       // Some ESP32 builds have no network console.
     }
   }
+}
+
+/** Out of memory, Espruino stops in mid-statement and removes the listener or watch that was running. Only starting again mends that. */
+function restartIfBroken(): void {
+  if (E.getErrorFlags().includes('MEMORY')) load();
 }
 
 export function feedWatchdog(): void {
@@ -51,5 +58,10 @@ export function runApp(api: () => object): void {
   const code = require('Storage').read(StorageFile.App);
   if (!code) return;
   global.thinglet = api();
-  Function(code)();
+  Function('Error', code)(totalBlocks() < Limit.SmallHeapBlocks ? leanError : Error);
+}
+
+/** A real Error holds a stack trace with an excerpt of each caller's code, which can take 300 blocks. */
+function leanError(message: string): object {
+  return { message: message, toString: () => 'Error: ' + message };
 }
