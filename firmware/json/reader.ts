@@ -39,8 +39,8 @@ export function createReader(listName?: string, onElement?: (element: unknown) =
 export function readJson(reader: Reader, piece: string): void {
   // trim() takes these two for white space, and JSON does not.
   if (/[\v\f]/.test(piece)) throw MALFORMED;
-  // Text without brackets is copied up to three times while it is searched.
-  if (reader.openText.length + reader.collected.length > 400) needBlocks(reader.openText.length / 3 + reader.collected.length / 10);
+  // Text without brackets is copied twice while it is searched.
+  if (reader.openText.length + reader.collected.length > 400) needBlocks(reader.openText.length / 5 + reader.collected.length / 10);
   piece = reader.openEscape + piece;
   if (piece.includes('\\')) {
     const whole = wholeLength(piece);
@@ -48,6 +48,7 @@ export function readJson(reader: Reader, piece: string): void {
     piece = foldEscapes(piece.substr(0, whole));
   }
   piece = reader.openText + piece;
+  reader.openText = '';
   for (let from = 0; ; ) {
     const betweenElements = reader.beforeList && reader.depth === 2;
     const marks = betweenElements ? /[{}\[\],]/g : /[{}\[\]]/g;
@@ -55,7 +56,7 @@ export function readJson(reader: Reader, piece: string): void {
     const found = marks.exec(piece);
     if (!found) break;
     const mark = found[0];
-    const before = piece.substr(0, found.index);
+    let before = piece.substr(0, found.index);
     if (before && endsInString(before)) {
       reader.hidesBrackets = true;
       from = piece.indexOf('"', found.index) + 1;
@@ -65,6 +66,8 @@ export function readJson(reader: Reader, piece: string): void {
     piece = piece.substr(found.index + 1);
     from = 0;
     reader.collected += before;
+    // eslint-disable-next-line no-useless-assignment
+    before = '';
     if (betweenElements && mark !== '{' && mark !== '[') {
       if (reader.listStarted || mark === ',' || reader.collected.trim()) reader.onElement!(parseCollected(reader));
       reader.listStarted = true;

@@ -5,7 +5,7 @@
 import { causeOf } from '../health.ts';
 import { isObject } from '../json/reader.ts';
 import { quote, textOf } from '../json/text.ts';
-import { enforce, maxPorts, maxStoredBytes, maxThingBytes, maxThings } from '../limits.ts';
+import { enforce, maxPorts, maxStoredBytes, maxThingBytes, maxThings, needBlocks } from '../limits.ts';
 import { portSlot, readSlot, thingSlot, writeSlot } from '../store/slots.ts';
 import { createPort, describePort, normaliseThing } from './describe.ts';
 import { Driver, type Value } from './port.ts';
@@ -96,6 +96,8 @@ function storeThing(staging: Staging, record: string, oldSlot: number | undefine
   // The flash has room for two whole sets, and no more.
   enforce((staging.stagedBytes += record.length), maxStoredBytes(), 'bytes in all Things');
   if (oldSlot && readSlot(oldSlot) === record) return oldSlot;
+  // The reader's own check does not cover a write that turns a page.
+  needBlocks(30);
   let number = 0;
   while (staging.taken[thingSlot(number)]) number++;
   staging.taken[thingSlot(number)] = 1;
