@@ -20,8 +20,8 @@ const RECORDS_PER_PIECE = 4;
 
 /** Measured on Espruino, beyond what is in use where each is applied. */
 const enum Blocks {
-  /** A publish that closes a bucket and turns a flash page goes deepest. */
-  Command = 170,
+  /** Besides the reserve. A publish that closes a bucket and turns a flash page goes deepest. */
+  Command = 130,
   /** A query's walk through flash, while the end of the last one's answer waits in the socket. */
   Query = 285,
 }

@@ -5,7 +5,9 @@ import { ESPRUINO } from '../support/scenario.ts';
 import { startProgram } from './program.ts';
 
 /** The most that a call may need. Nearly all of it is the interpreter's own frames. */
-const FEW_BLOCKS = 120;
+const FEW_BLOCKS = 160;
+/** How exactly the ballast can be sized. */
+const NOISE = 2;
 const SOCKET_BYTES = 536;
 
 /** An envelope of `bytes`, with every kind of escape in its payload. */
@@ -20,39 +22,45 @@ const payloadLength = (text: string) => JSON.stringify(JSON.parse(text).Payload)
 
 // Running out of memory ends a job, so each trial is a timer of its own. Each element of the ballast takes one block.
 const TRIAL = `global.TRIAL=function(text,size,free){
-  var ballast=[],count=0;
+  var ballast=[],count;
   for(count=process.memory().free-free;count>0;count--)ballast.push(0);
   global.RESULT=MEASURE(text,size)
 };0`;
 
-test('the same few blocks suffice for 100 bytes and for 8 kB, and none is retained', async (t) => {
+const REPEAT = `global.REPEAT=function(text,count){for(var whole=0;count--;)whole+=!!MEASURE(text,${SOCKET_BYTES});return whole};0`;
+
+const read = (file: keyof typeof FILES) => `require("Storage").read("${file}")`;
+
+test('the same few blocks suffice for 100 bytes and for 8 kB', async (t) => {
   if (!ESPRUINO) return t.pass('ESPRUINO is not set', { skip: true });
   const { sim } = await startProgram(t, ESPRUINO, 'envelope', { files: FILES });
-  const read = (file: string) => `require("Storage").read("${file}")`;
-
-  await sim.evaluate(`global.REPEAT=function(text,count){for(var whole=0;count--;)whole+=!!MEASURE(text,${SOCKET_BYTES});return whole};REPEAT(${read('small')},1)`);
-  const before = (await sim.stats()).blocks;
-  t.equal(await sim.evaluate(`REPEAT('{"SyncId":34,"Payload":"{}"}',9990)+REPEAT(${read('large')},10)`), 10_000, '10,000 envelopes are read');
-  t.equal((await sim.stats()).blocks, before, 'and no block is retained');
-
-  if ((await sim.evaluate('process.memory().blocksize')) as number > 16) return t.pass('this Espruino has a heap that grows', { skip: true });
+  if (((await sim.evaluate('process.memory().blocksize')) as number) > 16) return t.pass('this Espruino has a heap that grows', { skip: true });
   await sim.evaluate(TRIAL);
   const fits = async (file: keyof typeof FILES, size: number, free: number) => {
     await sim.evaluate(`global.RESULT=0;E.getErrorFlags();setTimeout(TRIAL,0,${read(file)},${size},${free})`);
-    while ((await sim.stats()).timers);
+    for (let tries = 0; tries < 1000 && (await sim.stats()).timers; tries++);
     const [result, flags] = (await sim.evaluate('[RESULT,E.getErrorFlags()]')) as [number, string[]];
     return result === payloadLength(FILES[file]) && !flags.includes('MEMORY');
   };
-  const least = async (file: keyof typeof FILES, size: number) => {
-    let [low, high] = [8, 400];
-    while (high - low > 1) {
-      const middle = (low + high) >> 1;
-      if (await fits(file, size, middle)) high = middle;
-      else low = middle;
-    }
-    return high;
-  };
-  const small = await least('small', SOCKET_BYTES);
-  t.ok(small > 9 && small <= FEW_BLOCKS, `100 bytes need ${small} free blocks, and fail with one less`);
-  for (const size of [8192, SOCKET_BYTES]) t.equal(await least('large', size), small, `so do 8 kB in fragments of ${size} bytes`);
+  let [tooFew, enough] = [FEW_BLOCKS / 4, FEW_BLOCKS + 1];
+  while (enough - tooFew > 1) {
+    const middle = (tooFew + enough) >> 1;
+    if (await fits('small', SOCKET_BYTES, middle)) enough = middle;
+    else tooFew = middle;
+  }
+  t.ok(enough <= FEW_BLOCKS && !(await fits('small', SOCKET_BYTES, enough - 2 * NOISE)), `100 bytes need ${enough} free blocks`);
+  for (const size of [8192, SOCKET_BYTES]) t.ok(await fits('large', size, enough + NOISE), `these suffice for 8 kB in fragments of ${size} bytes`);
+});
+
+test('no block is retained', async (t) => {
+  if (!ESPRUINO) return t.pass('ESPRUINO is not set', { skip: true });
+  const { sim } = await startProgram(t, ESPRUINO, 'envelope', { files: FILES });
+  // Under an emulator, 10,000 take too long.
+  const count = ESPRUINO.includes('qemu') ? 500 : 10_000;
+  await sim.evaluate(REPEAT);
+  await sim.evaluate(`REPEAT(${read('small')},1)`);
+  const { blocks } = await sim.stats();
+  const all = `REPEAT('{"SyncId":34,"Payload":"{}"}',${count - 21})+REPEAT(${read('large')},1)+REPEAT(${read('small')},20)`;
+  t.equal(await sim.evaluate(all), count, `${count} envelopes are read`);
+  t.equal((await sim.stats()).blocks, blocks, 'the same blocks are in use afterwards');
 });

@@ -6,10 +6,12 @@ import { INSERTIONS, JsonWriter, parseEnvelope } from './json-text.ts';
 import { bytesOf, mutate, randomCuts, startProgram, Tally } from './program.ts';
 
 const CORNERS = [
-  '', '{}', '[]', '{"Payload":""}', '{"Payload":null}', '{"Payload":{}}', '{"Payload":"",}', '{"Payload":""}x', '{"Payload":""}{}', '{"Payload":""} 1',
+  '', '{}', '[]', '{"Payload":""}', '{"Payload":null}', '{"Payload":{}}', '{"Payload":"",}', '{"Payload":""}x',
+  '{"Payload":""}{}', '{"Payload":""} 1',
   '{"Payload":"\\\\"}', '{"Payload":"\\\\\\""}', '{"Payload":"a\\"}', '{"Payload":"a\n"}', '{"Payload":"ab\\u12"}', '{"Payload":"","Payload":""}',
   '{"x":{"Payload":"no","Flags":"no"},"Payload":"yes"}', '{"x":"\\"Flags\\":2","Payload":""}', '{"Pay\\\\u006coad":""}', '{"\\u0050ayload":""}',
-  ...['1.0', '1e2', '10e-1', '1.5', '"1"', 'true', '01', '0x1', '+1', '1 2', '-', '1e15', '1e99999999'].map((value) => `{"SyncId":${value},"Payload":""}`),
+  ...['1.0', '1e2', '10e-1', '1.5', '"1"', 'true', '01', '0x1', '+1', '1 2', '-', '1e15', '1e99999999']
+    .map((value) => `{"SyncId":${value},"Payload":""}`),
 ];
 
 function randomEnvelope(random: Random) {
@@ -21,14 +23,15 @@ function randomEnvelope(random: Random) {
 }
 
 onBothEngines('the scanner finds what JSON.parse finds, and refuses what it refuses', async (t, espruino) => {
-  const { call } = await startProgram(t, espruino, 'envelope');
+  const { callEach } = await startProgram(t, espruino, 'envelope');
   const [random, tally] = [new Random(3), new Tally()];
   const envelopes = Array.from({ length: espruino ? 400 : 5000 }, () => randomEnvelope(random));
-  for (const bytes of [...CORNERS, ...envelopes.map((envelope, index) => (index % 3 ? mutate(random, envelope, INSERTIONS) : envelope))]) {
-    const [cuts, expected] = [randomCuts(random, bytes.length), parseEnvelope(bytes)];
-    const actual = await call('SCAN', bytes, cuts);
-    const same = expected ? actual && isDeepStrictEqual(expected, { flags: actual[0], syncId: actual[1], payload: JSON.parse(`"${actual[2]}"`) }) : !actual;
-    tally.add({ bytes, cuts }, same, !!expected, actual);
+  const mutated = envelopes.map((envelope, index) => (index % 3 ? mutate(random, envelope, INSERTIONS) : envelope));
+  const cases = [...CORNERS, ...mutated].map((bytes) => [bytes, randomCuts(random, bytes.length)] as [string, number[]]);
+  for (const { parameters, actual } of await callEach('SCAN', cases)) {
+    const expected = parseEnvelope(parameters[0]);
+    const found = expected && actual && { flags: actual[0], syncId: actual[1], payload: JSON.parse(`"${actual[2]}"`) };
+    tally.add(parameters, expected ? isDeepStrictEqual(found, expected) : !actual, !!expected, actual);
   }
   tally.assert(t);
 });

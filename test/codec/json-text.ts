@@ -1,13 +1,21 @@
 // Random JSON, written in all the ways that the grammar allows, and what a plain reader makes of it.
 import type { Random } from '../support/random.ts';
 
-const WORDS = ['a', 'Data', 'Payload', 'Flags', 'constructor', 'length', 'toString', 'u0041', 'n5', '0', '7', '007', '-1', '1e999999', 'null', '$&', ' ', ''];
+const WORDS = [
+  'a', 'Data', 'Payload', 'Flags', 'constructor', 'length', 'toString', 'u0041', 'n5', '0', '7', '007', '-1', '1e999999', 'null', '$&', ' ', '',
+];
 const CHARACTERS = [...'"\\/`{}[],:\'\n\t\b\x00\x1f\x7féß€日😀\u2028\uffff'];
-const NUMBERS = ['0', '-0', '1', '-12', '34', '4294967296', '0.1', '1.50', '-2.5e3', '1E+2', '1e-7', '0.000001234', '123456789012345678901', '3.141592653589793'];
+const NUMBERS = [
+  '0', '-0', '1', '-12', '34', '4294967296', '0.1', '1.50', '-2.5e3', '1E+2', '1e-7', '0.000001234',
+  '123456789012345678901', '3.141592653589793',
+];
 const SHORT_ESCAPES: Record<string, string> = { '"': '\\"', '\\': '\\\\', '/': '\\/', '\n': '\\n', '\t': '\\t', '\b': '\\b', '\r': '\\r' };
 
 /** What mutations put in: much of it is accepted by Espruino's own JSON.parse. */
-export const INSERTIONS = [...'"""\\\\{}[],,::\' \n\t\v\f\x00\x1f-+.e01u`\xc3\xa9\xff', '\\u', '\\x41', '0x1', '/**/', '//', 'null', 'NaN', 'undefined', '{}', '""', '\\"'];
+export const INSERTIONS = [
+  ...'"""\\\\{}[],,::\' \n\t\v\f\x00\x1f-+.e01u`\xc3\xa9\xff', '\\u', '\\x41', '0x1', '/**/', '//', 'null', 'NaN',
+  'undefined', '{}', '""', '\\"',
+];
 
 export class JsonWriter {
   private readonly spacing: number;

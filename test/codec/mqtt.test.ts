@@ -18,7 +18,10 @@ const randomText = (random: Random, length: number) => Array.from({ length }, ()
 
 function randomPacket(random: Random) {
   const messageId = random.pick([1, 255, 256, 0x3030, 65535]);
-  const controls = [{ cmd: 'connack', returnCode: random.integer(0, 5) }, { cmd: 'puback', messageId }, { cmd: 'suback', messageId, granted: [1] }, { cmd: 'pingresp' }];
+  const controls = [
+    { cmd: 'connack', returnCode: random.integer(0, 5) }, { cmd: 'puback', messageId },
+    { cmd: 'suback', messageId, granted: [1] }, { cmd: 'pingresp' },
+  ];
   if (random.chance(0.4)) return generate(random.pick(controls));
   const topic = random.chance(0.04) ? 't'.repeat(LONGEST_TOPIC + random.integer(0, 1)) : randomText(random, random.integer(1, 6));
   const size = random.pick([0, 1, random.integer(2, 20), random.integer(2, 20), random.integer(110, 130)]);
@@ -53,18 +56,19 @@ function expectedPackets(stream: string) {
 }
 
 onBothEngines('the decoder reads what mqtt-packet reads', async (t, espruino) => {
-  const { call } = await startProgram(t, espruino, 'mqtt', { plugins: [standIns] });
+  const { callEach } = await startProgram(t, espruino, 'mqtt', { plugins: [standIns] });
   const [random, tally] = [new Random(1), new Tally()];
-  for (let round = 0; round < (espruino ? 300 : 3000); round++) {
+  const cases = Array.from({ length: espruino ? 300 : 3000 }, (_, round): [string, number[]] => {
     let stream = Array.from({ length: random.integer(1, 3) }, () => randomPacket(random)).join('');
     if (round % 4) stream = mutate(random, stream, [...'\x00\x01\x02\x30\x32\x34\x36\x40\x7f\x80\xff', '\xff\xff\xff\xff']);
-    const cuts = randomCuts(random, stream.length);
-    const { packets, unfinished } = expectedPackets(stream);
-    const actual = await call('DECODE', stream, cuts);
+    return [stream, randomCuts(random, stream.length)];
+  });
+  for (const { parameters, actual } of await callEach('DECODE', cases)) {
+    const { packets, unfinished } = expectedPackets(parameters[0]);
     for (const packet of actual) if (packet.length === 5) packet[0] = Buffer.from(packet[0], 'latin1').toString();
     // The start of a packet may be enough to give up on it.
     if (unfinished && actual.at(-1) === 'malformed') actual.pop();
-    tally.add({ stream, cuts }, isDeepStrictEqual(actual, packets), packets.at(-1) !== 'malformed', actual);
+    tally.add(parameters, isDeepStrictEqual(actual, packets), packets.at(-1) !== 'malformed', actual);
   }
   tally.assert(t);
 });
@@ -76,9 +80,13 @@ onBothEngines('the encoder writes what mqtt-packet writes', async (t, espruino) 
     const [clientId, topic, password] = [random.integer(1, 40), random.integer(1, 90), round % 4 && 30].map((length) => randomText(random, length));
     const keepalive = random.pick([0, 60, 255, 256, 65535]);
     const will = round % 3 ? { topic, payload: 'offline', qos: 1, retain: true } : undefined;
-    const connect = { cmd: 'connect', protocolVersion: 4, clean: true, clientId, username: clientId, password: password || undefined, keepalive, will };
+    const connect = {
+      cmd: 'connect', protocolVersion: 4, clean: true, clientId, username: clientId, password: password || undefined, keepalive, will,
+    };
     t.equal(await call('ENCODE', 'connect', [bytesOf(clientId), bytesOf(password), keepalive, will && bytesOf(topic)]), generate(connect), 'CONNECT');
-    t.equal(await call('ENCODE', 'subscribe', [bytesOf(topic)]), generate({ cmd: 'subscribe', messageId: 1, subscriptions: [{ topic, qos: 1 }] }), 'SUBSCRIBE');
+    t.equal(
+      await call('ENCODE', 'subscribe', [bytesOf(topic)]), generate({ cmd: 'subscribe', messageId: 1, subscriptions: [{ topic, qos: 1 }] }), 'SUBSCRIBE',
+    );
   }
   for (const remaining of [7, 127, 128, 255, 16383, 16384, 2097151, 2097152, ...Array.from({ length: 20 }, () => random.integer(7, 70000))]) {
     const [size, retain] = [remaining - 7, random.integer(0, 1)];

@@ -25,13 +25,23 @@ function sourceOf(value: unknown): string {
 
 const runtimes = new Map<string, Promise<Runtime>>();
 
-export async function startProgram(t: Test, espruino: string | false, name: string, options: { plugins?: Plugin[]; files?: Record<string, string> } = {}) {
+interface ProgramOptions {
+  plugins?: Plugin[];
+  /** More Storage files. */
+  files?: Record<string, string>;
+}
+
+export async function startProgram(t: Test, espruino: string | false, name: string, options: ProgramOptions = {}) {
   if (!runtimes.has(name)) runtimes.set(name, buildRuntime(BOARDS.sim, { entry: programPath(name), plugins: options.plugins }));
   const { data, startAt } = await runtimes.get(name)!;
-  const files = [{ name: StorageFile.Code as string, data }, ...Object.entries(options.files ?? {}).map(([name, text]) => ({ name, data: Buffer.from(text) }))];
+  const files = Object.entries({ ...options.files, [StorageFile.Code]: data }).map(([name, content]) => ({ name, data: Buffer.from(content) }));
   const sim = await startSimulator(buildInput(BOARDS.sim), { espruino, image: { version: 'test', files: [...files, bootFile(files, startAt)] } });
   t.teardown(() => sim.stop());
-  return { sim, call: (name: string, ...parameters: unknown[]): Promise<any> => sim.evaluate(`${name}(${parameters.map(sourceOf)})`) };
+  const call = (name: string, ...parameters: unknown[]): Promise<any> => sim.evaluate(`${name}(${parameters.map(sourceOf)})`);
+  // An idle Espruino looks for work only 20 times a second, so the calls are all queued at once.
+  const callEach = <T extends unknown[]>(name: string, cases: T[]) =>
+    Promise.all(cases.map(async (parameters) => ({ parameters, actual: await call(name, ...parameters) })));
+  return { sim, call, callEach };
 }
 
 /** The lengths of the pieces in which `length` bytes arrive: single bytes, a few, many, or all at once. */
@@ -61,7 +71,8 @@ export class Tally {
 
   add(input: unknown, same: boolean, accepted: boolean, actual: unknown) {
     this.counts[accepted ? 'accepted' : 'refused']++;
-    if (!same && this.failures.length < 4) this.failures.push({ input: JSON.stringify(input), shouldAccept: accepted, actual: JSON.stringify(actual) });
+    if (same || this.failures.length >= 4) return;
+    this.failures.push({ input: JSON.stringify(input), shouldAccept: accepted, actual: JSON.stringify(actual) });
   }
 
   assert(t: Test) {

@@ -6,10 +6,14 @@ import { decodeUtf8, INSERTIONS, JsonWriter, parseObject } from './json-text.ts'
 import { bytesOf, mutate, randomCuts, startProgram, Tally } from './program.ts';
 
 const CORNERS = [
-  '', '{}', '[]', '"{"', '{}{}', '{},', '{"Data":[]}', '{"Data":[,]}', '{"Data":[1,]}', '{"Data":[1 2]}', '{"Data":[1}}', '{"Data":[{]}]}', '{"Data" [1]}',
-  '{"Data":null}', '{"x":{"Data":[1]}}', '{"x":"Data","y":[1]}', '{"xData":[1]}', '{"x\\"Data":[1]}', '{"__proto__":1}', '{"\\u005f_proto__":{}}', '{"x":"__proto__"}',
-  '{"constructor":"constructor"}', '{a:1}', '{1:1}', "{'a':1}", '{"a":1,}', '{"a":1,"b"}', '{"a"=1}', '{"a":"`0041"}', '{"a":"`n1"}', '{"a":"\\ud83d"}',
-  ...['[-]', '-', '01', '1.', '.5', '0x10', '1e', '1e1000', '1e99999999', '- 1', '--1', 'NaN', 'undefined', 'True', '/**/1', '\v1', '"\t"', '"\\v"', '"\\0"', '"a""b"']
+  '', '{}', '[]', '"{"', '{}{}', '{},', '{"Data":[]}', '{"Data":[,]}', '{"Data":[1,]}', '{"Data":[1 2]}',
+  '{"Data":[1}}', '{"Data":[{]}]}', '{"Data" [1]}',
+  '{"Data":null}', '{"x":{"Data":[1]}}', '{"x":"Data","y":[1]}', '{"xData":[1]}', '{"x\\"Data":[1]}',
+  '{"__proto__":1}', '{"\\u005f_proto__":{}}', '{"x":"__proto__"}',
+  '{"constructor":"constructor"}', '{a:1}', '{1:1}', "{'a':1}", '{"a":1,}', '{"a":1,"b"}', '{"a"=1}',
+  '{"a":"`0041"}', '{"a":"`n1"}', '{"a":"\\ud83d"}',
+  ...['[-]', '-', '01', '1.', '.5', '0x10', '1e', '1e1000', '1e99999999', '- 1', '--1', 'NaN', 'undefined', 'True',
+  '/**/1', '\v1', '"\t"', '"\\v"', '"\\0"', '"a""b"']
     .map((value) => `{"Data":[${value}],"a":${value}}`),
 ];
 
@@ -32,34 +36,37 @@ function expectedValues(bytes: string, quoted: boolean) {
 
 for (const quoted of [false, true]) {
   onBothEngines(`the reader agrees with JSON.parse on ${quoted ? 'a Payload' : 'bare JSON'}`, async (t, espruino) => {
-    const { call } = await startProgram(t, espruino, 'reader');
+    const { callEach } = await startProgram(t, espruino, 'reader');
     const [random, tally] = [new Random(quoted ? 5 : 4), new Tally()];
     const documents = Array.from({ length: espruino ? 300 : 2500 }, () => randomDocument(random));
     const mutated = documents.map((text, index) => (index % 3 ? mutate(random, bytesOf(text), INSERTIONS) : bytesOf(text)));
-    for (let bytes of [...CORNERS, ...mutated]) {
+    const cases = [...CORNERS, ...mutated].map((bytes): [string, number[], boolean] => {
       // The scanner vouches for the outer string, so that is left sound.
       if (quoted) bytes = bytesOf(new JsonWriter(random).string(Buffer.from(bytes, 'latin1').toString()).slice(1, -1));
-      const [cuts, expected] = [randomCuts(random, bytes.length), expectedValues(bytes, quoted)];
-      const actual = await call('READ', bytes, cuts, quoted);
+      return [bytes, randomCuts(random, bytes.length), quoted];
+    });
+    for (const { parameters, actual } of await callEach('READ', cases)) {
+      const expected = expectedValues(parameters[0], quoted);
       if (expected === 'either') continue;
       const refused = typeof actual === 'string';
       const ascii = !refused && /^[ -~]*$/.test(actual.join());
       const same = expected ? ascii && isDeepStrictEqual(actual.map((json: string) => JSON.parse(json)), expected) : refused;
-      tally.add({ bytes, cuts }, same, !!expected, actual);
+      tally.add(parameters, same, !!expected, actual);
     }
     tally.assert(t);
   });
 }
 
 onBothEngines('folding keeps all UTF-8, and refuses all else', async (t, espruino) => {
-  const { call } = await startProgram(t, espruino, 'reader');
+  const { callEach } = await startProgram(t, espruino, 'reader');
   const [random, tally] = [new Random(6), new Tally()];
   const edges = [0, 0x1f, 0x22, 0x5c, 0x60, 0x7e, 0x7f, 0x80, 0xff, 0x7ff, 0x800, 0xd7ff, 0xe000, 0xffff, 0x10000, 0x10ffff];
-  const character = () => String.fromCodePoint(random.pick([random.pick(edges), random.integer(0, 0x7f), random.integer(0x80, 0xd7ff), random.integer(0xe000, 0x10ffff)]));
-  const texts = Array.from({ length: espruino ? 200 : 2000 }, () => bytesOf(Array.from({ length: 6 }, character).join('')));
+  const code = () => random.pick([random.pick(edges), random.integer(0, 0x7f), random.integer(0x80, 0xd7ff), random.integer(0xe000, 0x10ffff)]);
+  const texts = Array.from({ length: espruino ? 200 : 2000 }, () => bytesOf(String.fromCodePoint(...Array.from({ length: 6 }, code))));
   const corners = ['\xc0\x80', '\xe0\x80\x80', '\xf0\x80\x80\x80', '\xf4\x90\x80\x80', '\xed\xa0\x80', '\xed\xb0\x80', '\xc3', '`0041', '`n1'];
-  for (const bytes of [...corners, ...texts.map((text, index) => (index % 2 ? mutate(random, text, INSERTIONS) : text))]) {
-    const [text, actual] = [decodeUtf8(bytes), await call('FOLD', bytes)];
+  const cases = [...corners, ...texts.map((text, index) => (index % 2 ? mutate(random, text, INSERTIONS) : text))].map((bytes) => [bytes]);
+  for (const { parameters: [bytes], actual } of await callEach('FOLD', cases)) {
+    const text = decodeUtf8(bytes);
     tally.add(bytes, text === undefined ? !actual : actual && actual[0] === bytes && JSON.parse(actual[1]) === text, text !== undefined, actual);
   }
   tally.assert(t);

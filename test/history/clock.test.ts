@@ -13,7 +13,8 @@ async function sampleAt(rig: Rig, clock: WallClock, time: number, value: number)
   await rig.peer.command('tank', value);
 }
 
-const hourly = async (rig: Rig, name: string, calc: string) => (await records(rig, name, calc)).map(([time, value]) => [(time - at('00:00')) / HOUR, value]);
+const hourly = async (rig: Rig, name: string, calc: string) =>
+  (await records(rig, name, calc)).map(([time, value]) => [(time - at('00:00')) / HOUR, value]);
 const rounded = (values: Record<string, number>) => Object.fromEntries(Object.entries(values).map(([calc, value]) => [calc, +value.toFixed(2)]));
 
 timedScenario('samples in 1970, then the clock is set, jumps to 2036 and comes back', 0, async (t, rig, clock) => {
@@ -49,7 +50,9 @@ timedScenario('the same with a sampling pin, over a reboot in 2036', 0, async (t
   await clock.step(at('11:30'));
   await clock.passUntil(at('13:00'));
   t.deepEqual((await hourly(rig, 'soil', 'count')).slice(0, 2), before.slice(0, 2));
-  t.deepEqual((await hourly(rig, 'soil', 'wavg')).slice(0, 4).map(([hour, value]) => [hour, +value.toFixed(4)]), [[9, 0.25], [10, 0.25], [11, 0.5], [12, 0.75]]);
+  t.deepEqual(
+    (await hourly(rig, 'soil', 'wavg')).slice(0, 4).map(([hour, value]) => [hour, +value.toFixed(4)]), [[9, 0.25], [10, 0.25], [11, 0.5], [12, 0.75]],
+  );
   t.deepEqual(rounded(await figures(rig, 'soil', at('10:00'), ['wavg', 'max'], 'day')), { wavg: 0.44, max: 0.75 });
 }, { only: 'node' });
 

@@ -54,7 +54,9 @@ timedScenario('the example, on a PWM output', at('09:59'), async (t, rig, clock)
 scenario('the example request for a definite period', async (t, rig) => {
   const january = (day: number) => Date.UTC(2014, 0, day);
   await rig.peer.setThings([MY_THING]);
-  await publish(rig, 'mything', [[january(0), 9], [january(1), 30], [january(1) + HOUR, 50], [january(2), 41], [january(32) - 1, 39], [january(32), 9]]);
+  await publish(
+    rig, 'mything', [[january(0), 9], [january(1), 30], [january(1) + HOUR, 50], [january(2), 41], [january(32) - 1, 39], [january(32), 9]],
+  );
   const params = { thingKey: 'mything', key: 'myprop', calc: 'avg', series: 'day', start: '2014-01-01T00:00:00Z', end: '2014-01-31T23:59:59Z' };
   const timestamps = ['2014-01-01T00:00:00Z', '2014-01-02T00:00:00Z', '2014-01-31T00:00:00Z'];
   const values = [40, 41, 39];

@@ -11,7 +11,8 @@ for (const board of ['esp32', 'espruino-wifi'] as const) {
     const { saveMinutes } = rig.board.flash;
     const [soilPin, waterPin] = board === 'esp32' ? ['D34', 'D4'] : ['A0', 'A1'];
     await rig.peer.setThings([analog('soil', soilPin, { ...KEPT, interval: 10_000 }), counter('water', waterPin, { ...KEPT, interval: HOUR })]);
-    const totals = async () => ({ ...(await figures(rig, 'soil', at('10:00'), ['count'], 'day')), ...(await figures(rig, 'water', at('10:00'), ['sum'], 'day')) });
+    const totals = async () =>
+      ({ ...(await figures(rig, 'soil', at('10:00'), ['count'], 'day')), ...(await figures(rig, 'water', at('10:00'), ['sum'], 'day')) });
     let worst = 0;
     // The time server answers meanwhile.
     await rig.sleep(2000);
@@ -39,7 +40,8 @@ scenario('a cut at any write while buckets close leaves the old or the new histo
   const { flash } = rig.sim;
   const [start, states] = [flash.snapshot(), new Set<string>()];
   const late = { key: '0', value: 4, ts: iso(at('73:00')) };
-  const look = async () => JSON.stringify([await records(rig, 'tank', 'sum'), await records(rig, 'tank', 'sum', 'day'), await records(rig, 'tank', 'wavg', 'hour', 0, at('75:00'))]);
+  const look = async () =>
+    JSON.stringify([await records(rig, 'tank', 'sum'), await records(rig, 'tank', 'sum', 'day'), await records(rig, 'tank', 'wavg', 'hour', 0, at('75:00'))]);
   const [old, operations] = [await look(), flash.operations];
   await run(rig, 'publish', late);
   const [changed, writes] = [await look(), flash.operations - operations];

@@ -48,7 +48,9 @@ async function live(t: Test, rig: Rig, clock: WallClock, seed: number) {
 
   const started = clock.now + latency;
   const soilConfig = { ...KEPT, interval: ANALOG_INTERVAL, delta: 0.5 };
-  await rig.peer.setThings([level('tank'), input('door', 'D4', KEPT), analog('soil', 'D5', soilConfig), counter('water', 'D6', { ...KEPT, interval: 7 * MINUTE })]);
+  await rig.peer.setThings([
+    level('tank'), input('door', 'D4', KEPT), analog('soil', 'D5', soilConfig), counter('water', 'D6', { ...KEPT, interval: 7 * MINUTE }),
+  ]);
   sampleAtStart(started, started);
 
   for (let step = 0; step < (rig.exact ? 150 : 70); step++) {

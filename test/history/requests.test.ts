@@ -21,7 +21,9 @@ scenario('each of the eight identifiers finds its Thing', async (t, rig) => {
     t.equal(await find({ [name]: value }), 2, name);
     t.equal(await find({ [name]: 'none' }), `-90008 ${name} 'none' not found`);
   }
-  t.deepEqual([await find({ thingKey: 'a-1' }), await find({ thingKey: thingKey('a-1'), key: '0' })], [1, 1], 'ThingUID and ThingKey, Name and PortUID');
+  t.deepEqual(
+    [await find({ thingKey: 'a-1' }), await find({ thingKey: thingKey('a-1'), key: '0' })], [1, 1], 'ThingUID and ThingKey, Name and PortUID',
+  );
   t.equal(await find({ imei: 89301 }), 1, 'an identifier sent as a number');
   t.equal(await find({ key: 'Füllstand €' }), 3, 'a unique key needs no identifier');
   t.match(await find({}), /^-90003 key 'level' is not unique/);
@@ -57,7 +59,9 @@ timedScenario('truncated is set from 200 records on, and the oldest come', at('3
   await rig.peer.setThings([level('tank')]);
   await publish(rig, 'tank', [[at('00:00'), 1], [at('150:00'), 2]]);
   for (const [hours, count, truncated] of [[199, 199, undefined], [200, 200, true], [300, 200, true]] as const) {
-    const { params } = await run(rig, 'aggregate', { key: '0', calc: 'wavg', series: 'hour', start: iso(at('00:00')), end: iso(at(`${hours - 1}:00`)), split: true });
+    const { params } = await run(
+      rig, 'aggregate', { key: '0', calc: 'wavg', series: 'hour', start: iso(at('00:00')), end: iso(at(`${hours - 1}:00`)), split: true },
+    );
     t.deepEqual(params, {
       values: Array.from({ length: count }, (_, hour) => (hour < 150 ? 1 : 2)),
       timestamps: Array.from({ length: count }, (_, hour) => iso(at(`${hour}:00`))),
@@ -166,7 +170,8 @@ scenario('large, small and long numbers come back as JSON numbers', async (t, ri
   await rig.peer.setThings([level('tank')]);
   await publish(rig, 'tank', values.map((value, hour) => [at(`${hour}:00`), value]));
   for (const calc of ['max', 'wavg']) {
-    const ratios = (await records(rig, 'tank', calc, 'hour', 0, at(`${values.length - 1}:00`))).map(([time, value], hour) => [time, value / values[hour]]);
+    const ratios = (await records(rig, 'tank', calc, 'hour', 0, at(`${values.length - 1}:00`))).map(([time, value], hour) =>
+      [time, value / values[hour]]);
     assertRecords(t, ratios, values.map((_, hour) => [at(`${hour}:00`), 1]), calc);
   }
   await publish(rig, 'tank', Array.from({ length: 4 }, () => [at('20:00'), 987654321987654]));

@@ -19,7 +19,8 @@ for (const [board, ports] of CASES) {
     const names = NAMES.slice(0, ports);
     const [hours, days] = [rig.board.flash.hours / ports, rig.board.flash.days / ports];
     // Each sample is in a bucket of its own, so each takes a record.
-    const series = (count: number, size: number, end: number) => Array.from({ length: count }, (_, index) => [end - (count - 1 - index) * size, index]);
+    const series = (count: number, size: number, end: number) =>
+      Array.from({ length: count }, (_, index) => [end - (count - 1 - index) * size, index]);
     const [hourSamples, daySamples] = [series(hours * 1.5, HOUR, NOW), series(Math.ceil(days * 1.5), DAY, NOW - 40 * DAY)];
     await rig.peer.setThings(names.map((name) => level(name)));
     await rig.sleep(2000);
@@ -30,9 +31,13 @@ for (const [board, ports] of CASES) {
       await rig.sleep(2000);
     };
     await fill(daySamples);
-    for (const name of names) assertRecords(t, await records(rig, name, 'max', 'day'), daySamples.slice(-days - 1), `${name}: closed days and the open one`);
+    for (const name of names) {
+      assertRecords(t, await records(rig, name, 'max', 'day'), daySamples.slice(-days - 1), `${name}: closed days and the open one`);
+    }
     await fill(hourSamples);
-    for (const name of names) assertRecords(t, await records(rig, name, 'max'), hourSamples.slice(-hours - 1), `${name}: closed hours and the open one`);
+    for (const name of names) {
+      assertRecords(t, await records(rig, name, 'max'), hourSamples.slice(-hours - 1), `${name}: closed hours and the open one`);
+    }
     if (board !== 'espruino-wifi' || ports === 2) t.ok(hours >= 7 * 24 && days >= 90, `${hours} hours and ${days} days`);
   }, { only: 'node', board, startTime: NOW });
 }
@@ -48,7 +53,9 @@ timedScenario('a week without network on inactive ports', at('00:00'), async (t,
   await clock.passUntil(at('167:59'));
   rig.sim.setNetwork(true);
   await rig.online(120_000);
-  assertRecords(t, await records(rig, 'soil', 'max', 'hour', 0, at('167:00')), Array.from({ length: 168 }, (_, hour) => [at(`${hour}:00`), hour / 256]), 'soil');
+  assertRecords(
+    t, await records(rig, 'soil', 'max', 'hour', 0, at('167:00')), Array.from({ length: 168 }, (_, hour) => [at(`${hour}:00`), hour / 256]), 'soil',
+  );
   t.deepEqual((await records(rig, 'door', 'wavg', 'day')).slice(0, 7).map(([, duty]) => +duty.toFixed(3)), Array(7).fill(0.5));
 }, { only: 'node' });
 
