@@ -26,7 +26,7 @@ async function comesBack(t: Test, rig: Rig) {
   await sim.powerOn();
   await until('the outputs', () => driven.some((entry) => entry.pin === fan && entry.value));
   t.deepEqual([level(relay), level(fan), rig.levels(relay), rig.broker.subscribed], [1, 0.25, [1], false], 'the outputs are back without a network');
-  await sim.stats();
+  await settle();
   await pulse(rig, meter, 2);
   sim.setPin(key, 1);
   await catchUp(rig);

@@ -132,6 +132,8 @@ export class Soak {
     const lines = log.length;
     await sim.powerOn();
     await until('the node to start', () => log.slice(lines).some((line) => line.endsWith('started')));
+    // On the ESP32 an edge at the very instant of the start is taken for one that setting up the pin caused.
+    await this.rig.sleep(1);
   }
 
   /** The answer's payload, or undefined if none comes soon. */
