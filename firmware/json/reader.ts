@@ -134,7 +134,9 @@ function compact(text: string): string {
     // Espruino's JSON.stringify leaves this key out, unless it is disguised.
     if (between[0] === ':' && string === '"constructor"') result = result.slice(0, -12) + '`0063onstructor"';
     at = text.indexOf('"', start + 1) + 1 || text.length;
-    result += between + (string = text.substring(start, at));
+    string = text.substr(start, Math.min(at - start, 14));
+    result += between;
+    result += text.substring(start, at);
   }
   return result;
 }
@@ -158,8 +160,12 @@ function parseCollected(reader: Reader): unknown {
   let careful = reader.hidesBrackets || text.length > maxThingBytes() || mayHoldLongExponent(text) || text.lastIndexOf('__proto__') >= 0;
   reader.collected = '';
   reader.hidesBrackets = false;
-  // Small items fit in the reserve. The quick way below holds the text twice beside the values, and the careful way once.
-  if (text.length > 200) careful = needBlocks(text.length / 12 + 2.2 * (text.length - text.replace(/[,{\[]/g, '').length)) < text.length / 8 || careful;
+  // Small items fit in the reserve.
+  if (text.length > 200) {
+    const valueBlocks = text.length / 12 + 2.2 * (text.length - text.replace(/[,{\[]/g, '').length);
+    // The quick way holds the text twice beside the values, and the careful way once.
+    careful = needBlocks(Math.max(valueBlocks, text.length / 6)) < text.length / 8 || careful;
+  }
   let value = careful ? undefined : tryParse(text);
   if (value !== undefined && JSON.stringify(value) === text) return value;
   value = undefined;

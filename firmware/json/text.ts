@@ -93,7 +93,9 @@ export function wholeLength(fragment: string): number {
 
 /** Turns folded JSON into ASCII JSON. */
 export function unfoldJson(json: string): string {
-  return json.includes('`') ? json.replace(/"`n([^"]*)"/g, '$1').replace(/`/g, '\\u') : json;
+  if (!json.includes('`')) return json;
+  if (json.includes(NUMBER_MARK)) json = json.replace(/"`n([^"]*)"/g, '$1');
+  return json.replace(/`/g, '\\u');
 }
 
 /** Turns folded text into UTF-8 bytes. */

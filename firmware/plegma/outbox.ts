@@ -10,6 +10,8 @@ import { type Message, releaseMessage } from './inbox.ts';
 import { outgoingTopic } from './session.ts';
 
 const MOST_WAITING = 8;
+/** Stands for the end of a list, as no element can. */
+const LIST_END = ']';
 const ENVELOPE_END = '"}';
 
 const waiting: Message[] = [];
@@ -82,10 +84,10 @@ export function respondWithList(request: Message, name: string, body: JsonObject
       return start;
     }
     if (ended) return undefined;
-    let element = elementAt(index - 1);
-    ended = element === undefined;
-    if (!element) return ended ? '],\\"SeqNo\\":0}' + ENVELOPE_END : '';
-    element = embed(element);
+    let element = embed(elementAt(index - 1) ?? LIST_END);
+    ended = element === LIST_END;
+    if (ended) return '],\\"SeqNo\\":0}' + ENVELOPE_END;
+    if (!element) return '';
     element = comma + element;
     comma = ',';
     return element;

@@ -12,7 +12,7 @@ import { loadPort } from './saving.ts';
 type Index = [number, number, number, number[]];
 
 /** What parsing a stored Thing takes. */
-export const BLOCKS_PER_BYTE = 0.3;
+export const BLOCKS_PER_BYTE = 0.33;
 
 export function usedSlots(): Uint8Array {
   const used = newSlotMarks();

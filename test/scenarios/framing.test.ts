@@ -88,7 +88,7 @@ scenario('remaining lengths of 127 and 128 are written', async (t, { peer }) => 
 });
 
 scenario('remaining lengths of 16,383 and 16,384 are written', async (t, { peer }) => {
-  const things = Array.from({ length: 15 }, (_, index) => padded(thing(`t${index}`), 830));
+  const things = Array.from({ length: 15 }, (_, index) => padded(thing(`t${index}`), 865));
   const lengthWith = async (bytes: number) => {
     await peer.setThings([padded(thing('last'), bytes)], 1);
     const answer = await peer.request('thingsget', { Operation: 4 });
