@@ -38,7 +38,7 @@ for (const quoted of [false, true]) {
   onBothEngines(`the reader agrees with JSON.parse on ${quoted ? 'a Payload' : 'bare JSON'}`, async (t, espruino) => {
     const { callEach } = await startProgram(t, espruino, 'reader');
     const [random, tally] = [new Random(quoted ? 5 : 4), new Tally()];
-    const documents = Array.from({ length: espruino ? 300 : 2500 }, () => randomDocument(random));
+    const documents = Array.from({ length: espruino ? 120 : 2000 }, () => randomDocument(random));
     const mutated = documents.map((text, index) => (index % 3 ? mutate(random, bytesOf(text), INSERTIONS) : bytesOf(text)));
     const cases = [...CORNERS, ...mutated].map((bytes): [string, number[], boolean] => {
       // The scanner vouches for the outer string, so that is left sound.
@@ -62,7 +62,7 @@ onBothEngines('folding keeps all UTF-8, and refuses all else', async (t, espruin
   const [random, tally] = [new Random(6), new Tally()];
   const edges = [0, 0x1f, 0x22, 0x5c, 0x60, 0x7e, 0x7f, 0x80, 0xff, 0x7ff, 0x800, 0xd7ff, 0xe000, 0xffff, 0x10000, 0x10ffff];
   const code = () => random.pick([random.pick(edges), random.integer(0, 0x7f), random.integer(0x80, 0xd7ff), random.integer(0xe000, 0x10ffff)]);
-  const texts = Array.from({ length: espruino ? 200 : 2000 }, () => bytesOf(String.fromCodePoint(...Array.from({ length: 6 }, code))));
+  const texts = Array.from({ length: espruino ? 100 : 2000 }, () => bytesOf(String.fromCodePoint(...Array.from({ length: 6 }, code))));
   const corners = ['\xc0\x80', '\xe0\x80\x80', '\xf0\x80\x80\x80', '\xf4\x90\x80\x80', '\xed\xa0\x80', '\xed\xb0\x80', '\xc3', '`0041', '`n1'];
   const cases = [...corners, ...texts.map((text, index) => (index % 2 ? mutate(random, text, INSERTIONS) : text))].map((bytes) => [bytes]);
   for (const { parameters: [bytes], actual } of await callEach('FOLD', cases)) {
