@@ -163,6 +163,17 @@ onBothEngines('E.reboot starts the board again', async (t, espruino) => {
   t.deepEqual(log, ['boot', 'boot']);
 });
 
+onBothEngines('load() lets the program tidy up, and starts it again with working pins', async (t, espruino) => {
+  const code = 'print("boot");E.on("kill",function(){print("kill")});setWatch(function(){print("edge",digitalRead("D4"))},"D4",true)';
+  const { sim, log } = await bareBoard(t, code, { espruino });
+  await sim.evaluate('setTimeout(load,1)');
+  await until('the second boot', () => log.filter((line) => line === 'boot').length === 2);
+  t.equal((await sim.stats()).watches, 1);
+  sim.setPin('D4', 1);
+  await until('the edge', () => log.includes('edge 1'));
+  t.deepEqual(log, ['boot', 'kill', 'boot', 'edge 1']);
+});
+
 onBothEngines('a DS18B20 reads 85 degrees until it has converted', async (t, espruino) => {
   const sensors = [
     { rom: ds18b20Rom(1), celsius: 21.5 },

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -9,7 +10,7 @@ import { hostClock } from '../clock.ts';
 import { Hardware } from '../hardware.ts';
 import type { Simulator, SimulatorOptions, SimulatorStats, SimulatorTraffic } from '../simulator.ts';
 import { STAND_IN_FILE, type State, stateInDirectory } from '../state.ts';
-import { Interpreter } from './interpreter.ts';
+import { Interpreter, type Launch } from './interpreter.ts';
 import { Peripherals } from './peripherals.ts';
 import { clockStep, evaluation, networkSwitch, standIns } from './stand-ins.ts';
 
@@ -25,10 +26,7 @@ export function onLinux(board: Board): Board {
   return { ...BOARDS.sim, pins, reservedPins, led, button, sharedInterrupts, pwmChannels, limits };
 }
 
-interface Launch {
-  command: string;
-  directory: string;
-  marker: string;
+interface Setup extends Launch {
   socketModule: 'net' | 'tls';
 }
 
@@ -49,10 +47,14 @@ export class EspruinoSimulator extends Hardware implements Simulator {
   static async create(command: string, input: BuildInput, image: FirmwareImage, options: SimulatorOptions): Promise<EspruinoSimulator> {
     if (process.platform === 'win32') throw new UserError('The simulator runs real Espruino on Linux and macOS only.');
     const marker = `@${randomBytes(4).toString('base64url')}`;
-    const code = standIns({ marker, oneWire: options.oneWire !== undefined, countTraffic: options.countTraffic !== false });
-    const directory = options.stateDir ?? mkdtempSync(join(tmpdir(), 'thinglet-sim-'));
-    const discard = (): void => void (options.stateDir === undefined && rmSync(directory, { recursive: true, force: true }));
+    // The pipes stay out of the state directory, where they would hang a program that copies it.
+    const scratch = mkdtempSync(join(tmpdir(), 'thinglet-sim-'));
+    const pipes = { answers: join(scratch, 'answers'), bell: join(scratch, 'bell') };
+    const code = standIns({ marker, pipes, oneWire: options.oneWire !== undefined, countTraffic: options.countTraffic !== false });
+    const directory = options.stateDir ?? scratch;
+    const discard = (): void => rmSync(scratch, { recursive: true, force: true });
     try {
+      execFileSync('mkfifo', Object.values(pipes));
       const { flash, close } = await stateInDirectory(directory, input.board, [
         { name: STAND_IN_FILE, data: Buffer.from(code) },
         ...image.files,
@@ -67,6 +69,7 @@ export class EspruinoSimulator extends Hardware implements Simulator {
       return new EspruinoSimulator(input.board, state, options, {
         command,
         directory,
+        pipes,
         marker,
         socketModule: input.settings.tls ? 'tls' : 'net',
       });
@@ -80,7 +83,7 @@ export class EspruinoSimulator extends Hardware implements Simulator {
     board: Board,
     state: State,
     options: SimulatorOptions,
-    private readonly launch: Launch,
+    private readonly launch: Setup,
   ) {
     super(board, hostClock, state, options);
   }
@@ -154,20 +157,24 @@ export class EspruinoSimulator extends Hardware implements Simulator {
 
   /** Resolves once the stand-ins are in place. */
   private spawn(): Promise<void> {
-    const { command, directory, marker, socketModule } = this.launch;
+    const { command, socketModule } = this.launch;
     return new Promise((resolve, reject) => {
       let ready = false;
       let lastLine = '';
       const peripherals = new Peripherals(this, (statement) => interpreter.send(statement));
       const answer = (name: string, parameters: unknown[]): string => {
         if (name !== 'ready') return peripherals.answer(name, parameters);
+        if (ready) {
+          // The firmware called `load()`, which starts it afresh in the same process.
+          this.gpio.reset();
+          this.emit('reboot', 'requested');
+        }
         ready = true;
         clearTimeout(deadline);
-        interpreter.unlinkPipes();
         resolve();
         return this.networkUp ? '0' : networkSwitch(socketModule, false);
       };
-      const interpreter: Interpreter = new Interpreter(command, directory, marker, {
+      const interpreter: Interpreter = new Interpreter(this.launch, {
         printed: (line) => {
           lastLine = line;
           if (ready && line !== REBOOT_LINE) this.print(line);

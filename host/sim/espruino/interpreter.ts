@@ -1,8 +1,7 @@
-import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
-import { closeSync, constants, openSync, rmSync, writeSync } from 'node:fs';
-import { join } from 'node:path';
+import { type ChildProcess, spawn } from 'node:child_process';
+import { closeSync, constants, openSync, writeSync } from 'node:fs';
 import { commandWords } from './command.ts';
-import { ANSWER_PIPE, BELL_PIPE, frameAnswer } from './stand-ins.ts';
+import { frameAnswer, type Pipes } from './stand-ins.ts';
 
 /**
  * Espruino outlives its parent and ignores SIGTERM. So a shell waits beside it on descriptor 3,
@@ -13,8 +12,15 @@ const GUARDED = '(read _ <&3; kill -KILL 0) >/dev/null 2>&1 & exec "$@" 3<&-';
 const BATCH_BYTES = 120;
 /** An error in a batch ends the loop that fetches them, so the bell rings again when nothing happens. */
 const RING_AGAIN_MILLISECONDS = 2000;
-const PIPES = [ANSWER_PIPE, BELL_PIPE];
 const KEPT_ERROR_BYTES = 2000;
+
+export interface Launch {
+  command: string;
+  /** The working directory, which holds the flash. */
+  directory: string;
+  pipes: Pipes;
+  marker: string;
+}
 
 export interface InterpreterListener {
   /** A console line, one character a byte. */
@@ -30,6 +36,7 @@ export class Interpreter {
   /** Resolves with how it ended, once all its output has been read. */
   readonly ended: Promise<string>;
   private readonly child: ChildProcess;
+  private readonly marker: string;
   private readonly answers: number;
   private readonly bell: number;
   private readonly batches: { code: string; alone: boolean }[] = [];
@@ -40,15 +47,12 @@ export class Interpreter {
   private exited = false;
 
   constructor(
-    command: string,
-    private readonly directory: string,
-    private readonly marker: string,
+    { command, directory, pipes, marker }: Launch,
     private readonly listener: InterpreterListener,
   ) {
-    this.unlinkPipes();
-    execFileSync('mkfifo', PIPES, { cwd: directory });
+    this.marker = marker;
     // Open for reading too, so that neither side waits for the other.
-    [this.answers, this.bell] = PIPES.map((name) => openSync(join(directory, name), constants.O_RDWR));
+    [this.answers, this.bell] = [pipes.answers, pipes.bell].map((path) => openSync(path, constants.O_RDWR));
     this.child = spawn('/bin/sh', ['-c', GUARDED, 'sh', ...commandWords(command)], {
       cwd: directory,
       detached: true,
@@ -69,15 +73,9 @@ export class Interpreter {
         clearInterval(this.ringing);
         closeSync(this.answers);
         closeSync(this.bell);
-        this.unlinkPipes();
         resolve([signal ?? `exit code ${code}`, errors.trim().split('\n').at(-1)].filter(Boolean).join(', '));
       });
     });
-  }
-
-  /** Once both ends are open the names are not needed, and a copy of the directory would hang on them. */
-  unlinkPipes(): void {
-    for (const name of PIPES) rmSync(join(this.directory, name), { force: true });
   }
 
   /** Statements that wait together run with no timer between them. */

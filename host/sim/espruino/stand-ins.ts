@@ -5,16 +5,20 @@
 // Nothing is typed into the console: the Linux build fills its input buffer from a thread without a lock, and now and
 // then garbles a line. The host rings with a single byte on Serial1, and the interpreter then asks what it should run.
 
+/** The paths of the two named pipes. */
+export interface Pipes {
+  answers: string;
+  bell: string;
+}
+
 export interface StandInOptions {
   /** Starts each line meant for the host. It is random, so no text that the firmware prints can pass for such a line. */
   marker: string;
+  pipes: Pipes;
   oneWire: boolean;
   countTraffic: boolean;
 }
 
-/** Named pipes in the interpreter's working directory. */
-export const ANSWER_PIPE = 'answers';
-export const BELL_PIPE = 'bell';
 const ANSWER_LENGTH_DIGITS = 5;
 
 /** An answer is its length and then code, which the stand-in evaluates. */
@@ -30,7 +34,7 @@ export function literal(text: string): string {
     .replace(/[^ !#-[\]-~]/g, escape)}"`;
 }
 
-export function standIns({ marker, oneWire, countTraffic }: StandInOptions): string {
+export function standIns({ marker, pipes, oneWire, countTraffic }: StandInOptions): string {
   const tell = (name: string, ...values: string[]): string => `print("${marker}${name}",${values.join()})`;
   const ask = (name: string, ...values: string[]): string => `eval(SIM.ask(["${name}",${values.join()}]))`;
   const forward = (name: string): string => `global.${name}=function(){return eval(SIM.ask(["${name}"].concat(arguments)))}`;
@@ -41,9 +45,9 @@ export function standIns({ marker, oneWire, countTraffic }: StandInOptions): str
 
   return [
     'echo(0)',
-    `global.SIM={pipe:E.openFile("${ANSWER_PIPE}","r"),w:[]}`,
+    `global.SIM={pipe:E.openFile(${literal(pipes.answers)},"r"),w:[]}`,
     `SIM.ask=function(){print("${marker}ask",JSON.stringify(arguments[0]));return SIM.pipe.read(SIM.pipe.read(${ANSWER_LENGTH_DIGITS}))}`,
-    `Serial1.setup(9600,{path:"${BELL_PIPE}"})`,
+    `Serial1.setup(9600,{path:${literal(pipes.bell)}})`,
     // What setting up left behind would take 50 blocks from the firmware.
     'SIM.pipe.read=SIM.pipe.read',
     'delete SIM.pipe.__proto__;delete global.File;delete global["\\xff"].FSopen',

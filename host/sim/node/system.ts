@@ -63,6 +63,10 @@ export function installSystem(boot: Boot): void {
   const modules = modulesOf(boot);
   realm.provide(realm.global, {
     print,
+    load() {
+      boot.events.emit(boot.E, 'kill');
+      boot.cpu.queue(() => machine.reboot('requested'));
+    },
     getTime: () => boot.boardTime(boot.cpu.now()) / 1000,
     require(name: string) {
       if (!modules.has(name)) throw new Error(`Module "${name}" not found`);
