@@ -20,10 +20,10 @@ const RECORDS_PER_PIECE = 4;
 
 /** Measured on Espruino, beyond what is in use where each is applied. */
 const enum Blocks {
-  /** Besides the reserve. A publish that closes a bucket and turns a flash page goes deepest. */
-  Command = 130,
-  /** A query's walk through flash, while the end of the last one's answer waits in the socket. */
-  Query = 285,
+  /** Besides the reserve. It covers a publish that turns a flash page, and the shortest query. */
+  Command = 180,
+  /** A query that compares two versions of a bucket, while the end of the last one's answer waits in the socket. */
+  Query = 360,
 }
 
 /** Of a result, when the heap is too fragmented to hold it in one piece. */
