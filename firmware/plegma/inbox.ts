@@ -2,7 +2,7 @@
 import { causeOf, noteRefusal } from '../health.ts';
 import { createReader, finishJson, type JsonObject, MALFORMED, type Reader, readJson } from '../json/reader.ts';
 import { foldAnything, unquoteJson, wholeLength } from '../json/text.ts';
-import { enforce, maxMessageBytes, maxThingBytes } from '../limits.ts';
+import { enforce, maxMessageBytes, maxThingBytes, needBlocks } from '../limits.ts';
 import type { KeySet } from '../things/gate.ts';
 import { endStaging, type Staging } from '../things/staging.ts';
 import { envelope, Flags, isEnvelopeWhole, scanEnvelope, startEnvelope } from './envelope.ts';
@@ -34,6 +34,9 @@ export interface Message {
 }
 
 const PIECE_BYTES = 180;
+/** A small message is read whatever memory is left, so that a Thing can always be deleted. */
+const SMALL_BYTES = 400;
+const READING_BLOCKS = 150;
 
 /** Undefined also while a message is being ignored. */
 let incoming: Message | undefined;
@@ -59,6 +62,7 @@ export function onMessageStart(topic: string, size: number, retained: boolean): 
   const message: Message = (incoming = { topicName, kind, rawText: '' });
   try {
     enforce(size, isTr50 ? maxThingBytes() : maxMessageBytes(), 'bytes in one message');
+    if (size > SMALL_BYTES) needBlocks(READING_BLOCKS);
     if (kind === Kind.Unknown) throw 'unknown message ' + topicName;
     if (!isTr50) message.reader = createReader(listNameOf(kind), keepElement);
   } catch (error) {

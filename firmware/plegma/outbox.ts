@@ -25,8 +25,7 @@ export function queueRequest(message: Message): void {
   }
   waiting.push(message);
   // The calls that led here, and the bytes that they hold, take over a hundred blocks. Espruino runs the timer before it reads again.
-  if (message.kind >= Kind.PortStateRequest && (message.kind <= Kind.ThingsGet || message.kind === Kind.Tr50)) after(0, serveRequests);
-  else serveRequests();
+  after(0, serveRequests);
 }
 
 export function serveRequests(): void {

@@ -42,7 +42,8 @@ export function takeUpdate(message: Message, element: unknown): void {
   if (!isObject(element)) throw 'a port event or state is not an object';
   const updates = (message.updates = message.updates || []);
   enforce(updates.length + 1, EVENTS_PER_PORT * maxPorts(), 'port events or states');
-  if (updates.length % 8 === 7) needBlocks(40);
+  // With more than eight, the events that these raise may have to go to flash while the message is still in RAM.
+  if (updates.length > 7 && updates.length % 4 === 0) needBlocks(message.kind === Kind.PortEvents ? 250 : 50);
   try {
     const port = portOf(element.PortKey);
     const update: PortUpdate = { target: port, revision: counterOf(element.RevNum) };

@@ -10,7 +10,7 @@ import { enforce, maxStoredBytes, maxThings, needBlocks } from '../limits.ts';
 import { newSlotMarks, portSlot, Slot, slotBytes, writeSlot } from '../store/slots.ts';
 import { checkConflicts, newClaims } from './conflicts.ts';
 import { applyGate } from './gate.ts';
-import { type Port, thingUidOf } from './port.ts';
+import { Driver, type Port, thingUidOf } from './port.ts';
 import { eachPort, type Ports, registry, thingName, type ThingSlots } from './registry.ts';
 import { cancelIdleSave, revisionCeiling, savePorts, writePortRecord } from './saving.ts';
 import { newId, type Staging } from './staging.ts';
@@ -28,6 +28,9 @@ const enum Fate {
 type Fates = Uint8Array;
 
 const BLOCKS_PER_PORT = 18;
+const BLOCKS_TO_MEASURE = 16;
+/** Beyond those that committing itself holds, and gives back. */
+const WORKING_BLOCKS = 100;
 
 function fateOf(fates: Fates, port: Port): Fate {
   'inline';
@@ -99,6 +102,13 @@ function inherit(staging: Staging, port: Port): void {
   if (!old || !old.open) registry.portsById[port.id] = port;
 }
 
+/** With all its inputs active, the node must still be able to read a message and store an event. */
+function needRoomToRun(): void {
+  let blocks = WORKING_BLOCKS;
+  eachPort((port) => (blocks += port.driver > Driver.Counter && !port.pinWatch && !port.timer ? BLOCKS_TO_MEASURE : 0));
+  needBlocks(blocks);
+}
+
 /** Throws the reason, with the old set still in force, if the new one cannot run. */
 export function commitThings(things: ThingSlots, staging: Staging, revision: number): void {
   const fates = checkThings(things);
@@ -106,6 +116,7 @@ export function commitThings(things: ThingSlots, staging: Staging, revision: num
   savePorts();
   try {
     switchThings(things, registry.things, fates, inherit.bind(null, staging));
+    if (staging.stagedBytes) needRoomToRun();
     // The records of ports that go on belong to the old set until the index is written.
     eachPort((port) => fateOf(fates, port) || writePortRecord(port));
     writeIndex(things, revision, staging.nextId);
