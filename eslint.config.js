@@ -21,7 +21,7 @@ export default tseslint.config(
   // On a board, require() finds Espruino's built-in modules, const enums name constants that may well be equal,
   // and regexes need more escapes than the standard does.
   {
-    files: ['firmware/**', 'hal/**', 'examples/**'],
+    files: ['firmware/**', 'hal/**', 'examples/**', 'bench/stock/**'],
     rules: { '@typescript-eslint/no-require-imports': 'off', '@typescript-eslint/no-duplicate-enum-values': 'off', 'no-useless-escape': 'off' },
   },
   forbidImports(['build/**'], ['**/host/**']),

@@ -66,7 +66,7 @@ export function readJson(reader: Reader, piece: string): void {
     piece = piece.substr(found.index + 1);
     from = 0;
     reader.collected += before;
-    // eslint-disable-next-line no-useless-assignment
+    // Parsing needs the room.
     before = '';
     if (betweenElements && mark !== '{' && mark !== '[') {
       if (reader.listStarted || mark === ',' || reader.collected.trim()) reader.onElement!(parseCollected(reader));
@@ -173,7 +173,7 @@ function parseCollected(reader: Reader): unknown {
   const length = text.length;
   checkSize(length);
   value = tryParse(text);
-  // eslint-disable-next-line no-useless-assignment
+  // The comparison below needs the room.
   text = '';
   // Whatever JSON.parse overlooked, such as a trailing comma, is missing from its result.
   if (value === undefined || JSON.stringify(value).length !== length) throw MALFORMED;

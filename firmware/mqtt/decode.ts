@@ -52,7 +52,6 @@ export function decode(bytes: string): void {
       else skip(taken);
     }
     // Acting on the message needs the room.
-    // eslint-disable-next-line no-useless-assignment
     taken = '';
     if (decoder.inMessage && !decoder.remaining) {
       decoder.inMessage = false;
