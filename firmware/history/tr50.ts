@@ -38,7 +38,9 @@ function failureJson(thrown: unknown): string {
 function readRequest(message: Message): JsonObject {
   if (message.failure) throw message.failure;
   const reader = createReader();
-  readJson(reader, foldRawJson(message.rawText));
+  // Not as an argument: if one throws, Espruino never frees the function that was to be called.
+  message.rawText = foldRawJson(message.rawText);
+  readJson(reader, message.rawText);
   message.rawText = '';
   return finishJson(reader);
 }

@@ -14,11 +14,14 @@ global.READ = function (bytes, cuts, quoted) {
       piece += bytes.substr(0, cuts[index]);
       bytes = bytes.substr(cuts[index]);
       const whole = wholeLength(piece);
-      readJson(reader, quoted ? unquoteJson(piece.substr(0, whole)) : foldRawJson(piece.substr(0, whole)));
+      // If an argument throws, Espruino never frees the function that was to be called.
+      const folded = quoted ? unquoteJson(piece.substr(0, whole)) : foldRawJson(piece.substr(0, whole));
+      readJson(reader, folded);
       piece = piece.substr(whole);
     }
     if (piece) return 'cut short';
-    write(finishJson(reader));
+    const rest = finishJson(reader);
+    write(rest);
   } catch (error) {
     return '' + error;
   }
