@@ -38,9 +38,7 @@ function failureJson(thrown: unknown): string {
 function readRequest(message: Message): JsonObject {
   if (message.failure) throw message.failure;
   const reader = createReader();
-  // Not as an argument: if one throws, Espruino never frees the function that was to be called.
-  message.rawText = foldRawJson(message.rawText);
-  readJson(reader, message.rawText);
+  readJson(reader, foldRawJson(message.rawText));
   message.rawText = '';
   return finishJson(reader);
 }

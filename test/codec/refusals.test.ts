@@ -1,4 +1,4 @@
-// Refused input must leave no block behind. Espruino never frees a function if one of its arguments throws.
+// Refused input must leave no block behind. If an argument of a closure throws, Espruino never frees the closure's scope.
 import { envelope } from '../support/peer.ts';
 import { scenario } from '../support/scenario.ts';
 

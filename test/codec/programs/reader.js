@@ -3,10 +3,16 @@
 import { createReader, finishJson, readJson } from '../../../firmware/json/reader.ts';
 import { foldRawJson, foldText, unfoldJson, unfoldText, unquoteJson, wholeLength } from '../../../firmware/json/text.ts';
 
+let written;
+
+/** Not a closure: if an argument of one throws, Espruino never frees its scope. */
+function write(value) {
+  written.push(unfoldJson(JSON.stringify(value)));
+}
+
 /** The elements of the list Data and then the object around it, each as JSON; or why it was refused. `quoted` bytes are a string's inside. */
 global.READ = function (bytes, cuts, quoted) {
-  const written = [];
-  const write = (value) => written.push(unfoldJson(JSON.stringify(value)));
+  written = [];
   const reader = createReader('Data', write);
   let piece = '';
   try {
@@ -14,7 +20,6 @@ global.READ = function (bytes, cuts, quoted) {
       piece += bytes.substr(0, cuts[index]);
       bytes = bytes.substr(cuts[index]);
       const whole = wholeLength(piece);
-      // If an argument throws, Espruino never frees the function that was to be called.
       const folded = quoted ? unquoteJson(piece.substr(0, whole)) : foldRawJson(piece.substr(0, whole));
       readJson(reader, folded);
       piece = piece.substr(whole);
