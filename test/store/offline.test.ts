@@ -90,11 +90,12 @@ scenario('every kind of State waits through a power cut', async (t, rig) => {
   await peer.command('note', text);
   const [first] = await rig.until('the event', () => (peer.events.length ? peer.events.splice(0) : undefined));
   await goOffline(rig);
-  for (const [pin, level] of [['D4', 1], ['D5', 0.25]] as const) {
-    const stored = recordsOf(sim.flash, Kind.Event).length;
-    sim.setPin(pin, level);
-    await rig.until('the event to be stored', () => recordsOf(sim.flash, Kind.Event).filter((record) => record.whole).length > stored);
-  }
+  const stored = (count: number) => rig.until(`${count} stored events`, () => recordsOf(sim.flash, Kind.Event).filter(({ whole }) => whole).length >= count);
+  await stored(1);
+  sim.setPin('D4', 1);
+  await stored(2);
+  sim.setPin('D5', 0.25);
+  await stored(3);
   await powerOff(rig);
   const cutAt = rig.now();
   broker.faults = {};
