@@ -42,6 +42,8 @@ test('the same few blocks suffice for 100 bytes and for 8 kB', async (t) => {
     const [result, flags] = (await sim.evaluate('[RESULT,E.getErrorFlags()]')) as [number, string[]];
     return result === payloadLength(FILES[file]) && !flags.includes('MEMORY');
   };
+  // The first run also makes Espruino create the built-in objects that it uses.
+  t.ok(await fits('small', SOCKET_BYTES, 1000), 'a trial passes on a free heap');
   let [tooFew, enough] = [FEW_BLOCKS / 4, FEW_BLOCKS + 1];
   while (enough - tooFew > 1) {
     const middle = (tooFew + enough) >> 1;
