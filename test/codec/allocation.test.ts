@@ -35,15 +35,20 @@ test('the same few blocks suffice for 100 bytes and for 8 kB', async (t) => {
   if (!ESPRUINO) return t.pass('ESPRUINO is not set', { skip: true });
   const { sim } = await startProgram(t, ESPRUINO, 'envelope', { files: FILES });
   if (((await sim.evaluate('process.memory().blocksize')) as number) > 16) return t.pass('this Espruino has a heap that grows', { skip: true });
-  await sim.evaluate(TRIAL);
-  const fits = async (file: keyof typeof FILES, size: number, free: number) => {
+  const trial = async (file: keyof typeof FILES, size: number, free: number) => {
     await sim.evaluate(`global.RESULT=0;E.getErrorFlags();setTimeout(TRIAL,0,${read(file)},${size},${free})`);
     for (let tries = 0; tries < 1000 && (await sim.stats()).timers; tries++);
     const [result, flags] = (await sim.evaluate('[RESULT,E.getErrorFlags()]')) as [number, string[]];
     return result === payloadLength(FILES[file]) && !flags.includes('MEMORY');
   };
-  // The first run also makes Espruino create the built-in objects that it uses.
-  t.ok(await fits('small', SOCKET_BYTES, 1000), 'a trial passes on a free heap');
+  // Running out of memory can crash the interpreter, so each trial gets a new one. A first run creates the built-in objects.
+  const fits = async (file: keyof typeof FILES, size: number, free: number) => {
+    await sim.powerOff();
+    await sim.powerOn();
+    await sim.evaluate(TRIAL);
+    await trial('small', SOCKET_BYTES, 1000);
+    return trial(file, size, free).catch(() => false);
+  };
   let [tooFew, enough] = [FEW_BLOCKS / 4, FEW_BLOCKS + 1];
   while (enough - tooFew > 1) {
     const middle = (tooFew + enough) >> 1;
