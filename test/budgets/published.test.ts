@@ -1,0 +1,29 @@
+// The sizes and counts in docs/performance.md are those of this build.
+import { readFileSync } from 'node:fs';
+import test from 'tape';
+import { measurePower } from '../../bench/power.ts';
+import { measureSizes } from '../../bench/sizes.ts';
+
+const page = readFileSync(new URL('../../docs/performance.md', import.meta.url), 'utf8');
+
+/** The numbers in the table row whose first cell is this. */
+function published(title: string) {
+  const row = page.split('\n').find((line) => line.startsWith(`| ${title} |`)) ?? '';
+  return row.split('|').slice(2, -1).map((cell) => Number(cell.replace(/,/g, '')));
+}
+
+test('the size table is current, and each board is within 40 KiB', async (t) => {
+  for (const [board, bytes] of Object.entries(await measureSizes())) {
+    t.deepEqual(published(`\`${board}\``), [Number((bytes / 1024).toFixed(1))], `${board} takes ${bytes} bytes`);
+    t.ok(bytes <= 40 * 1024);
+  }
+});
+
+test('the wake-up counts are current, and inactive ports add none', async (t) => {
+  const { blankHour, idleHour, gatedDay, ungatedDay } = await measurePower();
+  t.deepEqual(idleHour, blankHour, '16 inactive ports cost what no ports cost');
+  // A tick every 27 s, and an answer to the ping of every second tick.
+  t.ok(Math.abs(idleHour.wakeUps - 1.5 * (3600 / 27)) <= 1, `${idleHour.wakeUps} wake-ups are those of the keep-alive`);
+  const rows = { 'An hour, no ports': blankHour, 'An hour, 16 inactive': idleHour, 'A day, 2 of 16 active': gatedDay, 'A day, all 16 active': ungatedDay };
+  for (const [title, { wakeUps, bytesSent }] of Object.entries(rows)) t.deepEqual(published(title), [wakeUps, bytesSent], title);
+});
