@@ -9,7 +9,7 @@ export interface DriverPort {
   /** The `pin` setting, checked against the board. Ports of app drivers may share one. */
   pin: string | undefined;
   config: Config;
-  /** Hands over a measured value. Throws if it does not fit the driver's type. */
+  /** Hands over a measured value. One that does not fit the driver's type is logged as an error, and left out. */
   report(value: Value): void;
 }
 
