@@ -100,7 +100,8 @@ export class RemoteNode extends Channel {
   async write(values: Record<string, PortValue>): Promise<void> {
     // RevNum 0 always applies, so controllers need not agree on a count.
     const PortEvents = Object.entries(values).map(([PortKey, value]) => ({ PortKey, State: encodeState(value), RevNum: 0, Timestamp: 0 }));
-    await this.send('porteventmsg', { PortEvents });
+    // With SeqNo last, as the vendor's SDK writes it, a single event takes the firmware's quickest way.
+    await this.send('porteventmsg', { PortEvents, SeqNo: 0 });
     for (const event of PortEvents) this.heard(event);
   }
 

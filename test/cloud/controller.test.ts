@@ -16,7 +16,7 @@ test('commands go out in the form that the firmware reads fastest', async (t) =>
     { PortKey: 'user-7-pump-0', State: 'True', RevNum: 0, Timestamp: 0 },
     { PortKey: 'user-7-note-0', State: 'say "é"', RevNum: 0, Timestamp: 0 },
   ];
-  t.equal(fake.heard[0].text, `{"Flags":0,"SyncId":0,"Payload":${JSON.stringify(JSON.stringify({ PortEvents: events }))}}`);
+  t.equal(fake.heard[0].text, `{"Flags":0,"SyncId":0,"Payload":${JSON.stringify(JSON.stringify({ PortEvents: events, SeqNo: 0 }))}}`);
 });
 
 test('two controllers get their own answers, in any order, and leave the node connected', async (t) => {
