@@ -1,6 +1,10 @@
 /** What the firmware needs of a platform. Text that crosses these interfaces holds one byte in each character. */
 
-export type Pull = 'up' | 'down' | 'none';
+export const enum Pull {
+  None,
+  Up,
+  Down,
+}
 export type Edge = 'rising' | 'falling' | 'both';
 export type EdgeListener = (change: { state: boolean }) => void;
 /** Handles are never 0. */
@@ -17,7 +21,7 @@ export interface WatchedInput {
 export interface Gpio {
   /** The pin's `PinCan` bits, or what occupies it, or undefined if the board has no such pin. */
   describePin(pin: string): number | string | undefined;
-  makeInput(pin: string, pull: Pull | undefined): void;
+  makeInput(pin: string, pull?: Pull): void;
   /** The level is latched before the pin starts to drive, so a relay never sees the other one. */
   makeOutput(pin: string, level: number): void;
   makeAnalogInput(pin: string): void;

@@ -59,7 +59,7 @@ function driverPortOf(port: Port): DriverPort {
 function reportFromApp(port: Port, measured: boolean | Value): void {
   const value = guard(() => fromApp(port, measured));
   // A driver may report late, after its port is gone.
-  if (!port.started || value === undefined) return;
+  if (port.dormant || value === undefined) return;
   if (!port.suppressIdentical || value !== port.current) report(port, value);
   else if (port.observed) observe(port);
 }

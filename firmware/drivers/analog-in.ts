@@ -2,14 +2,13 @@
 import { PinCan } from '../../hal/boards/board.ts';
 import { every, readAnalog } from '../../hal/index.ts';
 import { numberOf } from '../json/number.ts';
-import { Direction, type Port, PortType } from '../things/port.ts';
+import { type Port, PortType } from '../things/port.ts';
 import { bindPin, numberSetting, type PortSettings, refuseSetting } from '../things/settings.ts';
 import { observe, report } from '../things/values.ts';
 import { Range } from './ranges.ts';
 
 export function configureAnalogIn(port: Port, settings: PortSettings): void {
   port.portType = PortType.Decimal;
-  port.direction = Direction.ToCloud;
   port.invert = bindPin(port, settings, PinCan.Analog) || undefined;
   port.interval = numberSetting(settings, 'interval', Range.IntervalMin, Range.PulseMax);
   port.samples = numberSetting(settings, 'samples', 1, Range.SamplesMax);

@@ -2,7 +2,7 @@
 import { after, cancel, wallTime, watchPin } from '../../hal/index.ts';
 import { HOUR_MS, Open } from '../history/buckets.ts';
 import { recordSample } from '../history/recorder.ts';
-import { Direction, type Port, PortType } from '../things/port.ts';
+import { type Port, PortType } from '../things/port.ts';
 import { Budget, requestSave } from '../things/saving.ts';
 import { choiceSetting, numberSetting, type PortSettings } from '../things/settings.ts';
 import { report } from '../things/values.ts';
@@ -11,7 +11,6 @@ import { Range } from './ranges.ts';
 
 export function configureCounter(port: Port, settings: PortSettings): void {
   port.portType = PortType.Integer;
-  port.direction = Direction.ToCloud;
   port.retains = true;
   const negated = configureInput(port, settings);
   const edge = choiceSetting(settings, 'edge', 'rising,falling,both');

@@ -1,13 +1,12 @@
 /** A switch or other logic level. An unconnected pin floats unless it has a `pull`. */
 import { readPin, watchPin } from '../../hal/index.ts';
-import { Direction, type Port, PortType } from '../things/port.ts';
+import { type Port, PortType } from '../things/port.ts';
 import { flagSetting, type PortSettings } from '../things/settings.ts';
 import { reportBoolean } from '../things/values.ts';
 import { configureInput } from './input.ts';
 
 export function configureDigitalIn(port: Port, settings: PortSettings): void {
   port.portType = PortType.Boolean;
-  port.direction = Direction.ToCloud;
   port.invert = configureInput(port, settings) ^ flagSetting(settings, 'invert') || undefined;
 }
 

@@ -32,7 +32,7 @@ export function writeDigitalOut(port: Port, on: number): void {
 function prepareToSwitchOn(port: Port): void {
   if (port.interlock) {
     eachPort((other) => {
-      if (other !== port && other.started && other.current && other.interlock === port.interlock) writePort(other, 0);
+      if (other !== port && !other.dormant && other.current && other.interlock === port.interlock) writePort(other, 0);
     });
   }
   if (port.pulse) {

@@ -41,7 +41,7 @@ export function startDriver(port: Port): void {
   }
   if (driver === Driver.Counter || driver === Driver.DigitalIn) makeInput(port.pin!, port.pull);
   if (driver === Driver.AnalogIn) makeAnalogInput(port.pin!);
-  port.started = driver !== Driver.App || isAppPortReady(port);
+  if (driver !== Driver.App || isAppPortReady(port)) delete port.dormant;
 }
 
 /** Starts or stops measuring: an input holds a watch or a timer only while someone wants its values. */
@@ -49,7 +49,7 @@ export function updateMeasuring(port: Port): void {
   const driver = port.driver;
   const watched = port.keepsHistory || isWatchedByApp(port);
   if (watched || (port.retains && driver !== Driver.Counter)) port.observed = true;
-  if (!port.started || driver < Driver.Counter) return;
+  if (port.dormant || driver < Driver.Counter) return;
   if (driver === Driver.Counter) {
     if (!port.pinWatch) measureCounter(port);
     if (!watched && !port.active) stopTimer(port);
@@ -63,7 +63,7 @@ export function updateMeasuring(port: Port): void {
 
 /** Brings `current` up to date for an input that nothing is measuring. */
 export function refreshPort(port: Port): void {
-  if (!port.started) return;
+  if (port.dormant) return;
   if (port.driver === Driver.DigitalIn && !port.pinWatch) port.current = readDigitalIn(port);
   if (port.driver === Driver.AnalogIn) {
     const value = readAnalogIn(port);
@@ -87,12 +87,12 @@ function stopMeasuring(port: Port): void {
 
 /** Leaves no watch, timer or driven pin behind. */
 export function stopDriver(port: Port): void {
-  if (!port.started) return;
+  if (port.dormant) return;
   if (port.driver === Driver.Counter && port.keepsHistory) feedIncrease(port);
-  port.started = false;
+  port.dormant = true;
   delete port.direct;
   stopMeasuring(port);
   if (port.driver === Driver.DigitalOut) writePin(port.pin!, port.invert || 0);
   if (port.driver === Driver.PwmOut) stopPwmOut(port);
-  if (port.pin && port.driver !== Driver.App) makeInput(port.pin, 'none');
+  if (port.pin && port.driver !== Driver.App) makeInput(port.pin);
 }

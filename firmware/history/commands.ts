@@ -108,7 +108,7 @@ function prepareQuery(port: Port, params: JsonObject): Query {
   return {
     id: ownerOf(port),
     open: new Float64Array(port.open),
-    askedAt: port.started ? now : 0,
+    askedAt: port.dormant ? 0 : now,
     series,
     calculation,
     firstBucket: Math.max(0, Math.floor(start / size)),
@@ -126,7 +126,7 @@ function publishProperty(port: Port, params: JsonObject): void {
   } catch (error) {
     refuseParameter('value', causeOf(error));
   }
-  if (!port.started) throw [Tr50Error.NotNow, 'the port has not started'];
+  if (port.dormant) throw [Tr50Error.NotNow, 'the port has not started'];
   const now = port.open ? needClock() : wallTime();
   const last = port.open ? port.open[Open.At] : port.changedAt || 0;
   const time = timeParameter(params, 'ts', last - now < SKEW_MS ? Math.max(now, last) : now);

@@ -48,7 +48,7 @@ export function recordSample(port: Port, value: number, time: number): void {
 /** Notes how far the port has measured. It takes no sample, so that saving and asking change no figure. */
 export function settleHistory(port: Port, now?: number): void {
   now = now ?? wallTime();
-  if (!port.started || !now) return;
+  if (port.dormant || !now) return;
   port.open![Open.Pending] = (port.current as number) - port.fed! || 0;
   port.open![Open.AliveAt] = now;
 }
@@ -107,7 +107,7 @@ function resume(port: Port, now: number): void {
 export function startHistory(port: Port): void {
   const now = wallTime();
   const open = port.open!;
-  if (!port.started) return;
+  if (port.dormant) return;
   // What a counter had counted of its last interval when the power went.
   if (open[Open.Pending]) {
     port.fed! -= open[Open.Pending];

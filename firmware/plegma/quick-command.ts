@@ -55,7 +55,7 @@ function reportCommand(port: Port, value: number): void {
 function takeOtherState(port: Port, state: string): boolean {
   const isDuty = port.driver === Driver.PwmOut && /^[01]$|^0\.\d+$/.test(state);
   const value = isDuty ? parseFloat(state) : port.driver === Driver.DigitalOut ? ['False', 'True'].indexOf(state) : -1;
-  if (!port.started || value < 0) return false;
+  if (port.dormant || value < 0) return false;
   writePort(port, value);
   return true;
 }

@@ -88,7 +88,7 @@ export function unpair(): void {
   forgetSecret();
   node.paired = false;
   eachPort(applyGate);
-  eachPort((port) => port.started && isOutput(port) && writePort(port, 0));
+  eachPort((port) => !port.dormant && isOutput(port) && writePort(port, 0));
   log('unpaired');
 }
 

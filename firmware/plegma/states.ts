@@ -72,7 +72,7 @@ export function applyEvents(message: Message): void {
   (message.updates || []).forEach((update) => {
     const port = update.target;
     // A ThingsSet that waited its turn may have replaced the port meanwhile.
-    if (!port.started || isDuplicate(port, update.revision)) return;
+    if (port.dormant || isDuplicate(port, update.revision)) return;
     if (update.revision) port.heardRevision = update.revision;
     writePort(port, update.newValue!);
   });

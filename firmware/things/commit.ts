@@ -38,7 +38,7 @@ function fateOf(fates: Fates, port: Port): Fate {
 }
 
 export function startPort(port: Port): void {
-  if (port.started) return;
+  if (!port.dormant) return;
   startDriver(port);
   applyGate(port);
   if (port.keepsHistory) startHistory(port);
@@ -102,9 +102,10 @@ function inherit(staging: Staging, port: Port): void {
   if (!old || !old.open) registry.portsById[port.id] = port;
 }
 
-/** With all its inputs active, the node must still be able to read a message and store an event. */
-function needRoomToRun(): void {
+/** With all its inputs active, the node must still be able to read a message, store an event and list its largest Thing. */
+function needRoomToRun(things: ThingSlots): void {
   let blocks = WORKING_BLOCKS;
+  for (const name in things) blocks = Math.max(blocks, slotBytes(things[name]) * BLOCKS_PER_BYTE);
   eachPort((port) => (blocks += port.driver > Driver.Counter && !port.pinWatch && !port.timer ? BLOCKS_TO_MEASURE : 0));
   needBlocks(blocks);
 }
@@ -116,7 +117,7 @@ export function commitThings(things: ThingSlots, staging: Staging, revision: num
   savePorts();
   try {
     switchThings(things, registry.things, fates, inherit.bind(null, staging));
-    if (staging.stagedBytes) needRoomToRun();
+    if (staging.stagedBytes) needRoomToRun(things);
     // The records of ports that go on belong to the old set until the index is written.
     eachPort((port) => fateOf(fates, port) || writePortRecord(port));
     writeIndex(things, revision, staging.nextId);

@@ -6,7 +6,7 @@ import { causeOf } from '../health.ts';
 import { isObject } from '../json/reader.ts';
 import { quote } from '../json/text.ts';
 import { enforce } from '../limits.ts';
-import { Direction, Driver, isNumeric, type Port, PortType, portUidOf, thingUidOf } from './port.ts';
+import { Direction, directionOf, Driver, isNumeric, type Port, PortType, portUidOf, thingUidOf } from './port.ts';
 import { localKeyOf, type PortDescription, registry, type Thing } from './registry.ts';
 import { flagSetting, settingsOf } from './settings.ts';
 
@@ -53,6 +53,7 @@ export function createPort(thing: Thing, description: PortDescription, stored: b
   const draft = {
     localKey: description.PortKey,
     driver: Driver.Virtual,
+    dormant: true,
     portType: typeof type === 'number' && type >= 1 && type % 1 === 0 ? type : PortType.String,
     direction: direction === Direction.ToCloud || direction === Direction.FromCloud ? direction : undefined,
   } as Port;
@@ -71,7 +72,7 @@ export function createPort(thing: Thing, description: PortDescription, stored: b
 
 /** The driver decides type and direction. What changes while the port runs is blanked, so the same Thing is always the same text. */
 export function describePort(description: PortDescription, port: Port): void {
-  description.ioDirection = port.direction || Direction.Both;
+  description.ioDirection = directionOf(port);
   description.Type = port.portType;
   description.State = '';
   description.RevNum = 0;

@@ -46,15 +46,15 @@ export interface Port {
   heardRevision?: number;
   /** The gate is open. */
   active?: boolean;
-  /** The pin has been set up. */
-  started?: boolean;
+  /** It has not been started, or has been stopped. */
+  dormant?: boolean;
   /** A running `digital-out` with no pulse and no interlock: a command need only write its pin. */
   direct?: boolean;
   /** History, flash or the app wants to hear of each value. */
   observed?: boolean;
   /** Has a value that flash does not. */
   unsaved?: boolean;
-  /** Only where it is not `Both`. */
+  /** Only where it is not `Both`, and the driver does not tell. See `directionOf`. */
   direction?: Direction;
   suppressIdentical?: boolean;
   /** Its value comes back after a reboot. */
@@ -89,6 +89,10 @@ export interface Port {
   fed?: number;
   reported?: number;
   hourEnd?: number;
+}
+
+export function directionOf(port: Port): Direction {
+  return port.driver >= Driver.Counter && port.driver < Driver.App ? Direction.ToCloud : port.direction || Direction.Both;
 }
 
 export function isNumeric(port: Port): boolean {

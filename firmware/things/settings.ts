@@ -31,7 +31,8 @@ export function numberSetting(settings: PortSettings, name: string, least: numbe
   if (!settings[name]) return undefined;
   const number = numberOf(settings[name]);
   if (!(number >= least && number <= most)) refuseSetting(settings, name, 'is not a number from ' + least + ' to ' + most);
-  return number;
+  // A small integer takes one block fewer than the same number as a float.
+  return number === (number | 0) ? number | 0 : number;
 }
 
 export function flagSetting(settings: PortSettings, name: string): number {

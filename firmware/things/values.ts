@@ -10,7 +10,7 @@ import { booleanOf, numberOf } from '../json/number.ts';
 import { quote, textOf } from '../json/text.ts';
 import { enforce } from '../limits.ts';
 import { queueEvent, queuePlainEvent } from '../plegma/events.ts';
-import { Direction, Driver, isNumeric, type Port, PortType, type Value } from './port.ts';
+import { Direction, directionOf, Driver, isNumeric, type Port, PortType, type Value } from './port.ts';
 import { Budget, requestSave } from './saving.ts';
 
 /** Throws unless the port can take this State. */
@@ -32,8 +32,8 @@ export function formatState(port: Port): string {
 }
 
 export function checkWritable(port: Port): void {
-  if (port.direction === Direction.ToCloud) throw port.localKey + ' takes no commands';
-  if (!port.started) throw port.localKey + ' has not started';
+  if (directionOf(port) === Direction.ToCloud) throw port.localKey + ' takes no commands';
+  if (port.dormant) throw port.localKey + ' has not started';
 }
 
 /** An unchanged value is a sample for history, but no event. */

@@ -1,4 +1,4 @@
-import type { Edge, EdgeListener, Pull, Watch, WatchedInput } from '../interfaces.ts';
+import { type Edge, type EdgeListener, Pull, type Watch, type WatchedInput } from '../interfaces.ts';
 
 export function describePin(pin: string): number | string | undefined {
   const entry = /^\w+$/.test(pin) && BOARD.pinTable.split(' ' + pin + ':')[1];
@@ -7,8 +7,8 @@ export function describePin(pin: string): number | string | undefined {
   return +word || word;
 }
 
-export function makeInput(pin: string, pull: Pull | undefined): void {
-  pinMode(pin, pull && pull !== 'none' ? 'input_pull' + pull : 'input');
+export function makeInput(pin: string, pull?: Pull): void {
+  pinMode(pin, pull ? (pull === Pull.Up ? 'input_pullup' : 'input_pulldown') : 'input');
 }
 
 export function makeOutput(pin: string, level: number): void {
@@ -60,7 +60,7 @@ function holdsPwmChannel(pin: string): boolean {
 }
 
 export function watchPin(input: WatchedInput, edge: Edge, listener: EdgeListener): Watch {
-  const disturbs = BOARD.watchPullsUp && input.pull !== 'up';
+  const disturbs = BOARD.watchPullsUp && input.pull !== Pull.Up;
   const since = [0];
   const options = { repeat: true, 'edge': edge, 'debounce': input.debounce || 0 };
   const watch = setWatch(disturbs ? passLaterEdge.bind(null, since, listener) : listener, input.pin!, options);

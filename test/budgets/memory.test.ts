@@ -3,7 +3,7 @@ import { exerciseThings } from '../../bench/memory.ts';
 import { portEvent } from '../support/peer.ts';
 import type { Rig } from '../support/rig.ts';
 import { scenario } from '../support/scenario.ts';
-import { fullSizeThing, fullSizeThings, keyOf, padded, thing } from '../support/things.ts';
+import { fullSizeThing, fullSizeThings, input, keyOf, padded, thing } from '../support/things.ts';
 
 const only = { only: 'espruino', simulator: { countTraffic: false } } as const;
 
@@ -50,10 +50,24 @@ scenario('a message that cannot fit is refused, and never runs the heap out', as
     const answer = await peer.trySetThings([big], 1);
     t.match(answer.IsSuccess ? 'taken' : answer.Message, /taken|memory|limit/);
     const listing = (await peer.request('thingsget', { Operation: 4 })).body;
-    t.ok(listing.Data?.length >= 15 || /memory/.test(listing.Message), 'ThingsGet is answered');
+    t.equal(listing.Data?.length, answer.IsSuccess ? 16 : 15, 'ThingsGet is answered');
     await peer.setThings([thing('dense')], 3);
   }
   t.ok((await heap(rig)).used - before.used < 20, 'nothing is retained');
+}, only);
+
+scenario('a board that is filled one Thing at a time can still list its largest', async (t, { peer }) => {
+  await peer.setThings([padded(thing('large'), 1200)]);
+  const names = Array.from({ length: 15 }, (_, index) => `in${index}`);
+  await peer.activate(...names);
+  let taken = 0;
+  for (const [index, name] of names.entries()) {
+    const answer = await peer.trySetThings([input(name, `D${index}`, { pull: 'up', debounce: 25 })], 1);
+    if (!answer.IsSuccess) break;
+    taken++;
+  }
+  t.ok(taken >= 4, `${taken} inputs were taken`);
+  t.equal((await peer.getThings())?.length, 1 + taken);
 }, only);
 
 scenario('peak memory does not grow with the size of a message', async (t, rig) => {
