@@ -17,6 +17,7 @@ interface Result {
   nodeKey?: string;
   result: 'applied' | 'unchanged' | 'planned' | 'failed';
   plan?: Plan;
+  notes?: string[];
   error?: Failure;
 }
 
@@ -57,7 +58,7 @@ function printPlan({ file, nodeKey }: Result, plan: Plan): void {
 const OUTCOMES = { applied: 'applied', unchanged: 'already up to date', planned: 'dry run: nothing was sent', failed: 'failed' };
 
 function printOutcome(result: Result): void {
-  print(`  ${OUTCOMES[result.result]}`);
+  for (const line of [...(result.notes ?? []), OUTCOMES[result.result]]) print(`  ${line}`);
 }
 
 /** Applies every file that it can: one node's failure does not hold up the others. */
@@ -74,7 +75,8 @@ export async function applyFiles(files: string[], options: ApplyOptions): Promis
     const node = await (await connecting).node(device.settings.nodeKey, { status: device.settings.status });
     const plan = (result.plan = await planConfiguration(node, device));
     if (printsEarly) printPlan(result, plan);
-    if (!options.dryRun) await applyConfiguration(node, device);
+    const notes = options.dryRun ? [] : await applyConfiguration(node, device);
+    if (notes.length > 0) result.notes = notes;
     const isUnchanged = plan.things.length + plan.activate.length + plan.deactivate.length === 0;
     result.result = options.dryRun ? 'planned' : isUnchanged ? 'unchanged' : 'applied';
   };

@@ -1,5 +1,6 @@
 import { diffThings, type ThingChange } from './diff.ts';
 import { CloudError } from './errors.ts';
+import { isShortOfMemory, overwriteFullBoard } from './full-board.ts';
 import type { Thing } from './messages.ts';
 import { listPorts } from './ports.ts';
 import { isThinglet, type RemoteNode } from './remote-node.ts';
@@ -48,12 +49,19 @@ async function repairOverwrite(node: RemoteNode, wanted: Thing[]): Promise<void>
   }
 }
 
-/** Sends the Things and, once the node has accepted them, the active set. A refusal leaves both as they were. */
-export async function applyConfiguration(node: RemoteNode, wanted: Configuration): Promise<void> {
-  await node.overwriteThings(wanted.things);
+/** Sends the Things and, once the node has accepted them, the active set. A refusal leaves both as they were. Returns notes for people to read. */
+export async function applyConfiguration(node: RemoteNode, wanted: Configuration): Promise<string[]> {
   const isOurs = isThinglet(await node.knownInfo());
+  let notes: string[] = [];
+  try {
+    await node.overwriteThings(wanted.things);
+  } catch (error) {
+    if (!isOurs || !isShortOfMemory(error)) throw error;
+    notes = await overwriteFullBoard(node, wanted.things);
+  }
   if (!isOurs) await repairOverwrite(node, wanted.things);
   await node.setActive(wanted.activePortKeys);
   // The active set has no answer, but a node takes messages in order: after this one it is in force.
   if (isOurs) await node.ping();
+  return notes;
 }

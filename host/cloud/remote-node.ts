@@ -105,9 +105,9 @@ export class RemoteNode extends Channel {
     for (const event of PortEvents) this.heard(event);
   }
 
-  /** Replaces the active set. It is retained, so a node that is away finds it when it connects. */
-  setActive(portKeys: string[]): Promise<void> {
-    return this.send('activeportkeysmsg', { ActivePortKeys: portKeys }, true);
+  /** Replaces the active set. By default it is retained, so a node that is away finds it when it connects. */
+  setActive(portKeys: string[], { retain = true }: { retain?: boolean } = {}): Promise<void> {
+    return this.send('activeportkeysmsg', { ActivePortKeys: portKeys }, retain);
   }
 
   /** @internal The node's description, asked for at most once. */

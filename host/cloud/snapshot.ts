@@ -24,7 +24,10 @@ export async function ifSupported<T>(info: NodeInfo, question: Promise<T>): Prom
 
 export async function readSnapshot(node: RemoteNode): Promise<Snapshot> {
   const info = await node.info();
-  const [things, states] = await Promise.all([ifSupported(info, node.things()), ifSupported(info, node.states())]);
+  const listing = ifSupported(info, node.things());
+  // A waiting request takes memory that a full board needs for the list. Other nodes may answer neither, so their time-outs overlap.
+  if (isThinglet(info)) await listing;
+  const [things, states] = await Promise.all([listing, ifSupported(info, node.states())]);
   const notes: string[] = [];
   if (!things) notes.push('The node did not list its Things. Some nodes stay silent when they have none.');
   if (!states) notes.push('The node did not report its port states.');
