@@ -16,6 +16,7 @@ function targetOf(board: Board, version: string): Target {
     pwmChannels: board.pwmChannels,
     pwmHeldUntilReboot: isEsp32,
     watchPullsUp: isEsp32,
+    connectBlocksFor: isEsp32 ? 20000 : 0,
     historyPorts: board.historyPorts,
     tls: board.tls,
     telnet: board.telnet,

@@ -17,6 +17,8 @@ export interface Target {
   pwmHeldUntilReboot: boolean;
   /** Espruino's setWatch turns the pin's pull-up on. */
   watchPullsUp: boolean;
+  /** How many milliseconds a connect can stop the interpreter for, or 0. */
+  connectBlocksFor: number;
   historyPorts: number;
   tls: boolean;
   telnet: boolean;

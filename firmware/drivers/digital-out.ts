@@ -1,6 +1,6 @@
 /** A relay or other logic output. Its pin floats from power-on until the firmware starts, so the load needs a resistor that holds it off. */
 import { PinCan } from '../../hal/boards/board.ts';
-import { after, makeOutput, writePin } from '../../hal/index.ts';
+import { after, makeOutput, monotonicTime, writePin } from '../../hal/index.ts';
 import { type Port, PortType } from '../things/port.ts';
 import { eachPort } from '../things/registry.ts';
 import { numberSetting, type PortSettings, refuseSetting } from '../things/settings.ts';
@@ -38,7 +38,18 @@ function prepareToSwitchOn(port: Port): void {
   if (port.pulse) {
     stopTimer(port);
     port.timer = after(port.pulse, endPulse, port);
+    if (BOARD.connectBlocksFor) port.pulseEnd = monotonicTime() + port.pulse;
   }
+}
+
+/** The milliseconds until the last of the pulses that a blocking connect would make too long has ended. */
+export function pulsesDueIn(): number {
+  let wait = 0;
+  eachPort((port) => {
+    const left = port.pulse && port.timer ? port.pulseEnd! - monotonicTime() : 0;
+    if (left < BOARD.connectBlocksFor) wait = Math.max(wait, left);
+  });
+  return wait;
 }
 
 function endPulse(port: Port): void {

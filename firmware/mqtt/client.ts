@@ -3,7 +3,7 @@ import { after, cancel, closeSocket, forgetNetwork, joinNetwork, log, openSocket
 import { causeOf } from '../health.ts';
 import { decode, isBetweenPackets, resetDecoder } from './decode.ts';
 import { encodeConnect, encodeMediumHeader, encodeString, encodeSubscribe, Packet, PING_REQUEST, PUBACK_HEADER, PublishFlag } from './encode.ts';
-import { describeSession, onConnected, onDisconnected, onOverdue, onUrgentMessage } from './listener.ts';
+import { delayBeforeBlocking, describeSession, onConnected, onDisconnected, onOverdue, onUrgentMessage } from './listener.ts';
 import { acknowledge, awaitedPubAck, isUnacked, markDelivered, onDrained, resetWriter, send, tickWriter, writer } from './writer.ts';
 
 export const enum Phase {
@@ -22,6 +22,7 @@ const enum Delay {
   /** For joining Wi-Fi, and for TCP and TLS. */
   Opening = 45000,
   LongestHandshake = 20000,
+  AfterPulse = 50,
   /** A tick is 0.45 keep-alive periods: a ping is due after two, and the link is dead after three. */
   TickPerSecond = 450,
 }
@@ -74,6 +75,18 @@ export function connect(): void {
 function onJoined(failure?: string): void {
   if (link.phase !== Phase.Joining) return;
   if (failure) return disconnect(failure);
+  // It waits only once, so that endless pulses cannot keep the node offline.
+  const delay = BOARD.connectBlocksFor ? delayBeforeBlocking() : 0;
+  if (delay) enter(Phase.Joining, delay + Delay.AfterPulse, onDelayOver);
+  else open();
+}
+
+function onDelayOver(): void {
+  link.linkTimer = 0;
+  open();
+}
+
+function open(): void {
   const settings = readSettings();
   enter(Phase.Opening, Delay.Opening, onTimeout);
   try {

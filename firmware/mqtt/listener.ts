@@ -2,4 +2,5 @@
 export { onMessageData, onMessageEnd, onMessageStart } from '../plegma/inbox.ts';
 export { describeSession, onConnected, onDisconnected, onWritable } from '../plegma/session.ts';
 export { takeQuickCommand as onUrgentMessage } from '../plegma/quick-command.ts';
+export { pulsesDueIn as delayBeforeBlocking } from '../drivers/digital-out.ts';
 export { onDelivered, onOverdue } from '../plegma/events.ts';

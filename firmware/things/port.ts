@@ -83,6 +83,8 @@ export interface Port {
 
   pinWatch?: Watch;
   timer?: Timer;
+  /** When a pulse's timer is due. Only on boards whose connect blocks. */
+  pulseEnd?: number;
   /** Ends an app driver's measuring. */
   stopMeasuring?: () => void;
   /** A counter's total as history last saw it, and as last reported; and the last moment of the hour that its timer was set in. */

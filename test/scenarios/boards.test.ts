@@ -128,6 +128,21 @@ for (const [id, { key, relay, probe, fan, plain }] of Object.entries(PINS)) {
     );
   }
 
+  on(board.id, 'pulses end on time while the broker is unreachable', async (t, { peer, broker, network, driven, sleep, online }) => {
+    for (const pulse of [3000, 15_000, 30_000, 45_000, 100_000]) {
+      await peer.setThings([output('relay', relay, { pulse })]);
+      await peer.command('relay', 'on');
+      network.failure = 'unreachable';
+      broker.drop();
+      await sleep(pulse + 30_000);
+      const [start, end] = driven.slice(-2);
+      t.deepEqual([start.value, end.value, Math.round((end.time - start.time) / 100)], [1, 0, pulse / 100], `a pulse of ${pulse} ms`);
+      network.failure = undefined;
+      await online(120_000);
+      await sleep(60_000);
+    }
+  });
+
   on(
     board.id,
     'time comes from SNTP, and is 0 until then',
