@@ -20,6 +20,7 @@ export async function identify(board: BoardConsole): Promise<Identity> {
     if (!await board.probe(remedy ? 2 : 4)) continue;
     try {
       const [name, version, modules] = await board.call<(string | null)[]>('(e=>[e.BOARD,e.VERSION,e.MODULES])(process.env)');
+      board.onLinux = String(name).startsWith('LINUX');
       return { board: String(name), version: String(version), modules: String(modules).split(',') };
     } catch (error) {
       if (!(error instanceof NoAnswerError)) throw error;

@@ -2,6 +2,8 @@ import { isDeepStrictEqual } from 'node:util';
 import test from 'tape';
 import type { FirmwareImage } from '../../build/firmware-image.ts';
 import { type BoardId, BOARDS } from '../../hal/boards/index.ts';
+import { BoardConsole } from '../../host/flash/board-console.ts';
+import { identify } from '../../host/flash/identify.ts';
 import { flashBoard, type FlashOptions } from '../../host/flash/index.ts';
 import { FakeBoard } from './fake-board.ts';
 import { contentsOf, failureOf, imageOf, inputFor, random, SECRET } from './fixtures.ts';
@@ -28,6 +30,16 @@ test('a bare board of each kind gets every byte, and starts', async (t) => {
     t.deepEqual(board.boots, [contentsOf(OLD)], id);
     t.deepEqual(result, { written: OLD.files.map((file) => file.name), removed: [], retries: 0, complaints: [] });
     t.deepEqual([progress[0], progress.at(-1)], [[384, total], [total, total]]);
+  }
+});
+
+test('only Espruino for Linux is made to wait for each next line', async (t) => {
+  for (const [name, waits] of Object.entries({ LINUX: true, LINUX1600: true, ESP32: false })) {
+    const { board } = bench();
+    board.env.BOARD = name;
+    const boardConsole = new BoardConsole(board.plugIn(), timing);
+    await identify(boardConsole);
+    t.equal(boardConsole.onLinux, waits, name);
   }
 });
 
