@@ -23,6 +23,7 @@ const RESULTS: [code: string, result: unknown][] = [
   [parse('[1,2,] garbage'), [1, 2]],
   [parse("{'a':0x10 /* note */,}"), { a: 16 }],
   [`${parse('{"a":1,"a":2}')}.a`, 1],
+  [`JSON.stringify(${parse('{"a":1,"a":2,"b":3}')})`, '{"a":1,"a":2,"b":3}'],
   [`${parse('{"__proto__":{"x":1}}')}.x`, 1],
   [`typeof ${parse('[-]')}`, 'undefined'],
   [parse('"\\x41\\101\\q\\/\\n"'), 'AAq/\n'],

@@ -8,6 +8,9 @@ const WORD = /(?:true|false|null)(?![\w$])/y;
 const ESCAPE = /\\(?:u([\da-fA-F]{4})|x([\da-fA-F]{2})|([0-7]{1,3})|([^]))/g;
 const CONTROLS: Record<string, string> = { n: '\n', b: '\b', f: '\f', r: '\r', t: '\t', v: '\v' };
 
+/** Marks the hidden member that holds a repeated key's value, which `JSON.stringify` writes again. No byte string holds it. */
+export const REPEATED = '\u0100';
+
 /** Ends the parse without an exception, as `[-]` does. */
 class NoValue extends Error {}
 
@@ -69,6 +72,7 @@ export function parseJson(text: string, realm: Realm): unknown {
       const member = value();
       // The first of two equal keys wins. Plain assignment lets `__proto__` set the prototype, as it does on a board.
       if (!seen.has(key)) result[key] = member;
+      else realm.define(result, `${key}${REPEATED}${position}`, member);
       seen.add(key);
     });
     return result;

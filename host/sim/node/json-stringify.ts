@@ -1,3 +1,4 @@
+import { REPEATED } from './json-parse.ts';
 import { printNumber } from './numbers.ts';
 
 const SHORT_ESCAPES: Record<string, string> = { '"': '\\"', '\\': '\\\\', '\n': '\\n', '\t': '\\t', '\b': '\\b', '\f': '\\f', '\r': '\\r' };
@@ -19,7 +20,10 @@ export function stringifyJson(value: unknown): string | undefined {
   }
   if ('toJSON' in value && typeof value.toJSON === 'function') return stringifyJson(value.toJSON());
   const members = [];
-  for (const [key, member] of Object.entries(value)) {
+  for (const name of Object.getOwnPropertyNames(value)) {
+    const [key, repeated] = name.split(REPEATED);
+    if (!repeated && !Object.prototype.propertyIsEnumerable.call(value, name)) continue;
+    const member = (value as Record<string, unknown>)[name];
     const text = key === 'constructor' || key === '__proto__' ? undefined : stringifyJson(member);
     if (text !== undefined) members.push(`${quote(key)}:${text}`);
   }
