@@ -9,7 +9,8 @@ import { PACKAGE_ROOT, VERSION } from './package-root.ts';
 import { aliasBuiltIns } from './passes/alias.ts';
 import { flattenObjects, inlineConstants } from './passes/flatten.ts';
 import { inlineCalls } from './passes/inline.ts';
-import { aliasMethods, markedMembers, shortenMembers } from './passes/members.ts';
+import { markedMembers, shortenMembers } from './passes/members.ts';
+import { aliasMethods, aliasStringMethods } from './passes/methods.ts';
 import { type PagedCode, pageFunctions } from './passes/page.ts';
 import { pruneFunctions } from './passes/prune.ts';
 import { shortenNames } from './passes/rename.ts';
@@ -69,6 +70,7 @@ export async function buildRuntime(board: Board, options: RuntimeOptions = {}): 
   const plain = shortenMembers(await compress(merged));
   const faults = checkDialect(plain);
   if (faults.length) throw new BuildError(faults.join('\n'));
-  const { code, names } = shortenNames(aliasMethods(aliasBuiltIns(plain, resident), resident), resident);
-  return { ...pageFunctions(code, new Set(resident.map((name) => names.get(name)!)), [...names.values()]), plain };
+  const aliased = aliasMethods(aliasStringMethods(aliasBuiltIns(plain, resident), resident), resident);
+  const { code, names, hotCount } = shortenNames(aliased, resident);
+  return { ...pageFunctions(code, new Set(resident.map((name) => names.get(name)!)), [...names.values()], hotCount), plain };
 }

@@ -1,15 +1,10 @@
-/** Short names for the members of the firmware's own objects, and for the built-in methods that it uses most. */
+/** Short names for the members of the firmware's own objects. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { AnyNode, MemberExpression } from 'acorn';
-import { full } from 'acorn-walk';
 import { PACKAGE_ROOT, readSources } from '../package-root.ts';
-import { applyEdits, parseSource, replace, topFunctions } from './source.ts';
 
 const MARK = 'member$';
 const LETTERS = [...'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ$_'];
-/** An alias takes two blocks, so it must save this much flash. */
-const WORTHWHILE_BYTES = 85;
 
 /**
  * For esbuild's `mangleCache`: marks the members of each interface whose comment ends in `@mangle`. They are marked
@@ -29,20 +24,4 @@ export function shortenMembers(code: string): string {
   const names = [...counts.keys()].sort((first, second) => counts.get(second)! - counts.get(first)!);
   const pool = [...LETTERS, ...[...'ABC'].flatMap((first) => LETTERS.map((second) => first + second))];
   return code.replace(marked, (name) => pool[names.indexOf(name)]);
-}
-
-/** `text.length` becomes `text[L]`. That is a little slower, so resident functions are left alone. */
-export function aliasMethods(code: string, resident: string[]): string {
-  const source = parseSource(code);
-  const uses = new Map<string, MemberExpression[]>();
-  for (const declaration of topFunctions(source).filter(({ id }) => !resident.includes(id.name))) {
-    full(declaration, (node: AnyNode) => {
-      if (node.type !== 'MemberExpression' || node.computed) return;
-      const name = source.textOf(node.property);
-      uses.set(name, [...(uses.get(name) ?? []), node]);
-    });
-  }
-  const chosen = [...uses].filter(([name, nodes]) => nodes.length * (name.length - 2) - name.length > WORTHWHILE_BYTES);
-  const edits = chosen.flatMap(([name, nodes]) => nodes.map(({ property, end }) => replace({ start: property.start - 1, end }, `[method$${name}]`)));
-  return chosen.map(([name]) => `var method$${name}="${name}";`).join('') + applyEdits(code, edits);
 }

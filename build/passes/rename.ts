@@ -8,13 +8,15 @@ import type { Scope, Variable } from 'eslint-scope';
 import { applyEdits, type Edit, parseSource, replace, type Source, type Span, topFunctions } from './source.ts';
 
 const LOWER = 'abcdefghijklmnopqrstuvwxyz';
-/** E is Espruino's. */
-const UPPER = 'ABCDFGHIJKLMNOPQRSTUVWXYZ';
+/** E is Espruino's, and Z a loader of paged functions. */
+const UPPER = 'ABCDFGHIJKLMNOPQRSTUVWXY';
 
 export interface Renamed {
   code: string;
   /** The new name of each top-level name, with those that resident functions use most first. */
   names: Map<string, string>;
+  /** How many of them resident functions use. */
+  hotCount: number;
 }
 
 function renameVariable(variable: Variable, name: string): Edit[] {
@@ -46,7 +48,7 @@ function blockScopedToVar(source: Source): Edit[] {
     if (node.type !== 'VariableDeclaration') return;
     edits.push({ start: node.start, end: node.start + node.kind.length, text: 'var' });
     const parent = source.parentOf(node)!;
-    if (parent.type === 'ForInStatement' || parent.type === 'Program') return;
+    if (/^(ForIn|ForOf|Program)/.test(parent.type)) return;
     // Without this, the variable would keep its value from the last turn of a loop, or from a surplus argument.
     for (const { init, end } of node.declarations) if (!init) edits.push({ start: end, end, text: '=void 0' });
   });
@@ -62,11 +64,15 @@ export function shortenNames(code: string, resident: string[]): Renamed {
   const pool = [...UPPER, ...[...LOWER].filter((letter) => !locals.has(letter)), ...[...UPPER].flatMap((first) => [...LOWER].map((second) => first + second))];
   const hot = topFunctions(source).filter(({ id }) => resident.includes(id.name));
   const isHot = (node: unknown): boolean => hot.some(({ start, end }) => (node as Span).start >= start && (node as Span).end <= end);
-  const weightOf = (variable: Variable): number => variable.references.reduce((sum, use) => sum + (isHot(use.identifier) ? 20 : 1), 0);
+  const hotUses = (variable: Variable): number => variable.references.filter((use) => isHot(use.identifier)).length;
   // A paged function's name does not reach the board.
   const globals = source.top.variables.filter((variable) => variable.defs[0].type === 'Variable' || resident.includes(variable.name));
   globals.sort((first, second) => second.references.length - first.references.length).forEach((variable, index) => names.set(variable, pool[index]));
-  globals.sort((first, second) => weightOf(second) - weightOf(first));
+  globals.sort((first, second) => hotUses(second) - hotUses(first));
   const edits = [...names].flatMap(([variable, name]) => renameVariable(variable, name));
-  return { code: applyEdits(code, [...edits, ...blockScopedToVar(source)]), names: new Map(globals.map((variable) => [variable.name, names.get(variable)!])) };
+  return {
+    code: applyEdits(code, [...edits, ...blockScopedToVar(source)]),
+    names: new Map(globals.map((variable) => [variable.name, names.get(variable)!])),
+    hotCount: globals.filter(hotUses).length,
+  };
 }
