@@ -1,12 +1,13 @@
 // Thinglet against the stock way, on real Espruino. docs/performance.md describes the method.
 import { existsSync } from 'node:fs';
 import { Command } from 'commander';
+import { STYLES } from '../test/support/commands.ts';
 import { stock, thinglet } from './contenders.ts';
 import { measureMemory, mostThings } from './memory.ts';
 import { measurePower } from './power.ts';
 import { countsInstructions } from './probe.ts';
 import { measureSizes } from './sizes.ts';
-import { measureCommand, measureEdge, measureThingsSet, STYLES } from './speed.ts';
+import { measureBurst, measureCommand, measureEdge, measureThingsSet } from './speed.ts';
 import type { Spread } from './statistics.ts';
 
 const program = new Command('npm run bench --').option('--json', 'end with the results as one line of JSON').parse();
@@ -38,7 +39,12 @@ async function compareSpeed(): Promise<void> {
   compare('commandToPin', 'Port event in to pin driven', command.toPin, stockCommand.toPin);
   compare('commandWhole', '  to the end of the work, with the PUBACK', command.whole, stockCommand.whole);
   const spaced = await measureCommand(espruino, thinglet, 1, STYLES.spaced);
-  compare('commandSpaced', '  with white space and another key order', spaced.toPin, (await measureCommand(espruino, rival, 1, STYLES.spaced)).toPin);
+  const stockSpaced = await measureCommand(espruino, rival, 1, STYLES.spaced);
+  compare('commandSpaced', '  with white space and another key order', spaced.toPin, stockSpaced.toPin);
+  compare('commandSpacedFirst', '  the first of those', spaced.first, stockSpaced.first);
+  const accented = await measureCommand(espruino, thinglet, 1, STYLES.accented);
+  compare('commandAccented', '  with text outside ASCII', accented.toPin, (await measureCommand(espruino, rival, 1, STYLES.accented)).toPin);
+  compare('commandBurst', '  back to back, each to the end of its work', await measureBurst(espruino, thinglet), await measureBurst(espruino, rival));
   const edge = await measureEdge(espruino, thinglet, 1);
   const stockEdge = await measureEdge(espruino, rival, 1);
   compare('edgeToPublish', 'Pin edge to PUBLISH written', edge.toPublish, stockEdge.toPublish);

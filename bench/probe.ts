@@ -31,12 +31,15 @@ export interface Mark {
 
 export interface Probe {
   peer: Peer;
+  broker: FakeBroker;
   /** Marks are made from here on. Marking writes costs the stand-in's call for each. */
   arm(marksWrites?: boolean): Promise<void>;
   /** Calls the newest watch with the other level. */
   edge(): void;
   /** Resolves once the board has finished this many stretches, from `start` to `end`. */
   finished(count: number): Promise<unknown>;
+  /** Resolves once the board has written a pin this many times since it was armed. */
+  pinWrites(count: number): Promise<unknown>;
   /** Resolves once the marks of all that the board has done so far have arrived. */
   settled(): Promise<unknown>;
 }
@@ -114,15 +117,18 @@ export async function probe(espruino: string, contender: Contender, play: (probe
     if (mark) lines.push(mark.slice(1));
     settled ||= line.includes('settled');
   });
-  const ends = (count: number): Promise<unknown> => realTime.until('the board to finish', () => lines.filter(([label]) => label === 'end').length >= count);
+  const marked = (wanted: Label, count: number): Promise<unknown> =>
+    realTime.until(`${count} marks of ${wanted}`, () => lines.filter(([label]) => label === wanted).length >= count);
 
   try {
     await realTime.until('the board to subscribe', () => broker.subscribed);
     await play({
       peer: new Peer(broker, { ...realTime, until: (what, condition) => realTime.until(what, condition, 600_000) }),
-      arm: async (marksWrites) => void (child.stdin.write(marksWrites ? 'w' : 'a'), await ends(1)),
+      broker,
+      arm: async (marksWrites) => void (child.stdin.write(marksWrites ? 'w' : 'a'), await marked('end', 1)),
       edge: () => void child.stdin.write('e'),
-      finished: (count) => ends(count + 1),
+      finished: (count) => marked('end', count + 1),
+      pinWrites: (count) => marked('pin', count),
       settled: () => (child.stdin.write('s'), realTime.until('the board to settle', () => settled)),
     });
     const counts = counting ? [...readFileSync(profile, 'latin1').matchAll(/^summary: (\d+)/gm)].map((match) => Number(match[1])) : undefined;

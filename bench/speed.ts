@@ -1,24 +1,12 @@
 /** What one command, one edge and one ThingsSet cost. */
-import { envelope, portEvent } from '../test/support/peer.ts';
+import { sendBurst, type Style, STYLES, toggles } from '../test/support/commands.ts';
+import { portEvent } from '../test/support/peer.ts';
 import { fullSizeThing, fullSizeThings } from '../test/support/things.ts';
 import type { Contender } from './contenders.ts';
 import { type Label, type Mark, probe } from './probe.ts';
 import { type Spread, spreadOf } from './statistics.ts';
 
 const EVENTS = Number(process.env.BENCH_EVENTS) || 30;
-
-/** Writes a one-event message in one sender's way. */
-export type Style = (event: object, count: number) => string;
-
-export const STYLES = {
-  /** As the vendor's C# SDK and Thinglet's own tools write it. */
-  compact: (event, count) => envelope({ PortEvents: [{ ...event, RevNum: count, Timestamp: Date.now() }], SeqNo: count }),
-  /** With white space, other key orders and an extra key, as Python writes it. */
-  spaced: (event, count) => {
-    const dumps = (value: object): string => JSON.stringify(value, null, 1).replace(/,\n */g, ', ').replace(/\n */g, '');
-    return dumps({ SyncId: count, Flags: 0, Payload: dumps({ SeqNo: count, PortEvents: [{ ...event, RevNum: count }] }), PayloadSize: null });
-  },
-} satisfies Record<string, Style>;
 
 /** The cost from each `start` to the first mark with this label, for the stretches that have one. */
 function costsUntil(marks: Mark[], label: Label): number[] {
@@ -33,6 +21,10 @@ function costsUntil(marks: Mark[], label: Label): number[] {
   return costs;
 }
 
+function sumOf(costs: number[]): number {
+  return costs.reduce((sum, cost) => sum + cost);
+}
+
 function expectEach(costs: number[], what: string): Spread {
   if (costs.length !== EVENTS) throw new Error(`${EVENTS} ${what} were due, and ${costs.length} came`);
   return spreadOf(costs);
@@ -43,8 +35,16 @@ function thingsEndingIn(driver: string, count: number): object[] {
   return [...fullSizeThings(count - 1), fullSizeThing('subject', { driver, pin: 'D32' })];
 }
 
-/** QoS 1 commands to an inactive output. `whole` goes on to the end of the work, PUBACK included. */
-export async function measureCommand(espruino: string, contender: Contender, things: number, style: Style): Promise<{ toPin: Spread; whole: Spread }> {
+export interface CommandCosts {
+  toPin: Spread;
+  /** To the pin, for the first command alone. */
+  first: number;
+  /** To the end of the work, PUBACK included. */
+  whole: Spread;
+}
+
+/** QoS 1 commands to an inactive output. */
+export async function measureCommand(espruino: string, contender: Contender, things: number, style: Style): Promise<CommandCosts> {
   const marks = await probe(espruino, contender, async ({ peer, arm, finished }) => {
     await peer.setThings(thingsEndingIn('digital-out', things));
     await peer.sync();
@@ -54,7 +54,21 @@ export async function measureCommand(espruino: string, contender: Contender, thi
       await finished(count);
     }
   });
-  return { toPin: expectEach(costsUntil(marks, 'pin'), 'pin writes'), whole: expectEach(costsUntil(marks, 'end'), 'commands') };
+  const toPin = costsUntil(marks, 'pin');
+  return { toPin: expectEach(toPin, 'pin writes'), first: Math.round(toPin[0]), whole: expectEach(costsUntil(marks, 'end'), 'commands') };
+}
+
+/** The cost for each command when they are sent back to back, so that reads hold several and cut others in two. */
+export async function measureBurst(espruino: string, contender: Contender): Promise<number> {
+  const marks = await probe(espruino, contender, async ({ peer, broker, arm, pinWrites, settled }) => {
+    await peer.setThings(thingsEndingIn('digital-out', 1));
+    await peer.sync();
+    await arm();
+    sendBurst({ broker }, 'porteventmsg', toggles('subject', STYLES.compact, EVENTS));
+    await pinWrites(EVENTS);
+    await settled();
+  });
+  return Math.round(sumOf(costsUntil(marks, 'end')) / EVENTS);
 }
 
 /** Edges of an active input, published at QoS 1. `puback` is what the broker's answer costs. */
@@ -80,5 +94,5 @@ export async function measureThingsSet(espruino: string, contender: Contender, t
     await peer.setThings(fullSizeThings(things));
     await settled();
   });
-  return Math.round(costsUntil(marks, 'end').reduce((sum, cost) => sum + cost) / things);
+  return Math.round(sumOf(costsUntil(marks, 'end')) / things);
 }

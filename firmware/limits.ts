@@ -40,10 +40,15 @@ export function enforce(amount: number, limit: number, what: string): void {
   if (amount > limit) throw 'too many ' + what + ': the limit is ' + limit;
 }
 
+/** Garbage is collected only if fewer than `wanted` seem free, since that takes long. */
+export function availableBlocks(wanted: number): number {
+  return freeBlocks(freeBlocks(false) < wanted);
+}
+
 /** Running out of memory cannot be caught, so work that needs much of it asks first. Returns how many blocks are to spare. */
 export function needBlocks(blocks: number): number {
   blocks += RESERVE_BLOCKS;
-  const spare = freeBlocks(freeBlocks(false) < blocks) - blocks;
+  const spare = availableBlocks(blocks) - blocks;
   if (spare < 0) throw 'not enough free memory';
   return spare;
 }

@@ -41,6 +41,7 @@ export interface Clock {
   monotonicTime(): number;
   /** Whole milliseconds since 1970, or 0 while the clock is not set. */
   wallTime(): number;
+  wallTimeInline(): number;
   /** The listener runs after each step of the wall clock, with the time just before it. */
   startClock(onStep: (before: number) => void): void;
   after<T>(delay: number, action: (argument: T) => void, argument?: T): Timer;

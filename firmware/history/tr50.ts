@@ -20,6 +20,7 @@ const RECORDS_PER_PIECE = 4;
 
 /** Measured on Espruino, beyond what is in use where each is applied. */
 const enum Blocks {
+  Reading = 60,
   /** Besides the reserve. It covers a publish that turns a flash page, and the shortest query. */
   Command = 180,
   /** A query that compares two versions of a bucket, while the end of the last one's answer waits in the socket. */
@@ -37,6 +38,7 @@ function failureJson(thrown: unknown): string {
 
 function readRequest(message: Message): JsonObject {
   if (message.failure) throw message.failure;
+  needBlocks(Blocks.Reading);
   const reader = createReader();
   readJson(reader, foldRawJson(message.rawText));
   message.rawText = '';

@@ -105,7 +105,7 @@ function checkSize(length: number): void {
 
 function compactScalar(token: string): string {
   token = token.trim();
-  if (!token || token === 'true' || token === 'false' || token === 'null') return token;
+  if (!token || token === 'true' || token === 'false' || token === 'null' || token === '' + (parseInt(token) % 1e14 || 0)) return token;
   if (!isJsonNumber(token)) throw MALFORMED;
   return token.length < 16 && '' + parseFloat(token) === token ? token : '"' + NUMBER_MARK + token + '"';
 }
@@ -169,6 +169,7 @@ function parseCollected(reader: Reader): unknown {
   let value = careful ? undefined : tryParse(text);
   if (value !== undefined && JSON.stringify(value) === text) return value;
   value = undefined;
+  needBlocks(0);
   text = compact(text);
   const length = text.length;
   checkSize(length);

@@ -2,9 +2,10 @@
 import { after, cancel, closeSocket, forgetNetwork, joinNetwork, log, openSocket, readSettings, type Timer } from '../../hal/index.ts';
 import { causeOf } from '../health.ts';
 import { decode, isBetweenPackets, resetDecoder } from './decode.ts';
-import { encodeConnect, encodeMediumHeader, encodeString, encodeSubscribe, Packet, PING_REQUEST, PUBACK_HEADER, PublishFlag } from './encode.ts';
-import { delayBeforeBlocking, describeSession, onConnected, onDisconnected, onOverdue, onUrgentMessage } from './listener.ts';
-import { acknowledge, awaitedPubAck, isUnacked, markDelivered, onDrained, resetWriter, send, tickWriter, writer } from './writer.ts';
+import { encodeConnect, encodeSubscribe, Packet, PING_REQUEST, PUBACK_HEADER } from './encode.ts';
+import { beforeDecoding, delayBeforeBlocking, describeSession, onConnected, onDisconnected, onOverdue } from './listener.ts';
+import { openUrgentTopic, takeUrgentPublish } from './urgent.ts';
+import { awaitedPubAck, isUnacked, markDelivered, onDrained, resetWriter, send, tickWriter, writer } from './writer.ts';
 
 export const enum Phase {
   Waiting,
@@ -46,14 +47,9 @@ interface Link {
   failures: number;
   /** Connected, and the next byte begins a packet. */
   atPacketStart: boolean;
-  /** The topic of `onUrgentMessage`, encoded. */
-  urgentTopicField: string;
 }
 
-export const link: Link = { phase: Phase.Waiting, linkTimer: 0, tickMs: 0, silentTicks: 0, failures: 0, atPacketStart: false, urgentTopicField: '' };
-
-/** The first byte of a PUBLISH at QoS 1 that is neither retained nor sent again. */
-const AT_LEAST_ONCE_BYTE = '\x32';
+export const link: Link = { phase: Phase.Waiting, linkTimer: 0, tickMs: 0, silentTicks: 0, failures: 0, atPacketStart: false };
 
 function enter(phase: Phase, delay: number, action: () => void): void {
   link.phase = phase;
@@ -102,7 +98,7 @@ function onOpened(): void {
   const settings = readSettings();
   // TLS shakes hands after this callback, and takes its time.
   enter(Phase.AwaitingConnAck, settings.tls ? Delay.Opening : Math.min(3 * link.tickMs, Delay.LongestHandshake), onTimeout);
-  link.urgentTopicField = encodeString(session.urgentTopic);
+  openUrgentTopic(session.urgentTopic);
   send(encodeConnect(session.clientId, session.sessionSecret, settings.keepalive, session.willTopic));
 }
 
@@ -114,30 +110,22 @@ function onTimeout(): void {
 /** Most reads hold exactly one packet, and most of those are the awaited PUBACK or a command. These two skip the decoder. */
 function onBytes(bytes: string): void {
   'resident';
+  const length = bytes.length;
   link.silentTicks = 0;
-  if (!(link.atPacketStart && (bytes.length > 4 ? takeUrgentPublish(bytes) : takePubAck(bytes)))) receive(bytes);
-}
-
-function takeUrgentPublish(bytes: string): boolean {
-  'resident';
-  const acknowledged = bytes[0] === AT_LEAST_ONCE_BYTE;
-  const header = encodeMediumHeader(acknowledged ? Packet.Publish | PublishFlag.AtLeastOnce : Packet.Publish, bytes.length - 3) + link.urgentTopicField;
-  const id = acknowledged ? bytes.substr(header.length, 2) : '';
-  if (!bytes.startsWith(header) || id === '\x00\x00' || !onUrgentMessage(bytes, header.length + id.length)) return false;
-  if (id) acknowledge(id);
-  return true;
+  if (!(link.atPacketStart && (length > 4 ? takeUrgentPublish(bytes, length) : takePubAck(bytes)))) receive(bytes);
 }
 
 function takePubAck(bytes: string): boolean {
   'resident';
   if (!isUnacked() || bytes !== awaitedPubAck()) return false;
-  markDelivered();
+  markDelivered(true);
   return true;
 }
 
 function receive(bytes: string): void {
   if (link.phase < Phase.AwaitingConnAck || link.phase === Phase.Stopped) return;
   try {
+    beforeDecoding(bytes.length);
     decode(bytes);
   } catch (error) {
     disconnect(error);
@@ -163,7 +151,7 @@ export function onControlPacket(type: number, body: string): void {
     log('connected');
     onConnected();
   } else if (link.phase !== Phase.Connected || type === Packet.ConnAck || type === Packet.SubAck) throw 'unexpected MQTT packet';
-  else if (type === Packet.PubAck && isUnacked() && PUBACK_HEADER + body === awaitedPubAck()) markDelivered();
+  else if (type === Packet.PubAck && isUnacked() && PUBACK_HEADER + body === awaitedPubAck()) markDelivered(false);
 }
 
 /** A chain of time-outs: an interval would catch up after a long job, and count ticks in which nothing could be read. */

@@ -2,6 +2,7 @@
 import { expectMessage, onControlPacket } from './client.ts';
 import { Packet, PublishFlag } from './encode.ts';
 import { onMessageData, onMessageEnd, onMessageStart } from './listener.ts';
+import { readUrgentPublish } from './urgent.ts';
 import { acknowledge } from './writer.ts';
 
 /** A longer topic is not held in RAM: its message is skipped. */
@@ -39,12 +40,12 @@ export function decode(bytes: string): void {
   decoder.unread = '';
   while (bytes && generation === decoder.generation) {
     const inPayload = decoder.inMessage;
-    const used = inPayload ? Math.min(bytes.length, decoder.remaining) : readHeader(bytes);
+    const used = inPayload ? Math.min(bytes.length, decoder.remaining) : (readUrgentPublish(bytes) ?? readHeader(bytes));
     if (!used) {
       decoder.unread = bytes;
       return;
     }
-    let taken = used < bytes.length ? bytes.substr(0, used) : bytes;
+    let taken = inPayload && used < bytes.length ? bytes.substr(0, used) : bytes;
     bytes = bytes.substr(used);
     if (inPayload) {
       decoder.remaining -= used;

@@ -46,7 +46,7 @@ export function resetWriter(): void {
   writer.stream = undefined;
 }
 
-function write(bytes: string): void {
+export function write(bytes: string): void {
   writer.quietTicks = 0;
   writer.unsent += bytes.length;
   writer.blocked = true;
@@ -79,7 +79,8 @@ export function publish(topic: string, payload: string, flags: number): void {
 
 /**
  * At QoS 1, for a packet of 131 to 16,386 bytes. One at a time: the next may follow when `onDelivered` has been called.
- * The payload comes in three parts, so that it is copied only once. `length` is theirs and the topic's, and 2 for the id.
+ * The payload comes in parts, so that it is copied only once, and its end may follow by `write`.
+ * `length` is that of all the payload and the topic, and 2 for the id.
  */
 export function publishReliably(topicField: string, length: number, start: string, middle: string, end: string): void {
   'inline';
@@ -108,10 +109,10 @@ export function awaitedPubAck(): string {
   return String.fromCharCode(Packet.PubAck, 2, 1, writer.lastId);
 }
 
-export function markDelivered(): void {
+export function markDelivered(alone: boolean): void {
   'inline';
   writer.ackedId = writer.lastId;
-  onDelivered();
+  onDelivered(alone);
 }
 
 /** MQTT puts the length first, so the pieces are measured, and then made again as the socket drains. */

@@ -3,12 +3,12 @@
  * They wait in RAM, as the text that will be sent, for as long as the link is well, and in flash otherwise.
  * Whatever is in flash is older than whatever is in RAM.
  */
-import { after, wallTime } from '../../hal/index.ts';
+import { after, wallTimeInline } from '../../hal/index.ts';
 import { health } from '../health.ts';
-import { maxBatchBytes } from '../limits.ts';
+import { availableBlocks, maxBatchBytes } from '../limits.ts';
 import { link, Phase } from '../mqtt/client.ts';
 import { encodeString } from '../mqtt/encode.ts';
-import { isUnacked, publishReliably, writer } from '../mqtt/writer.ts';
+import { isUnacked, publishReliably, write, writer } from '../mqtt/writer.ts';
 import { backlog, hasBacklog, readEvent, releaseEvents, storeEvent } from '../store/backlog.ts';
 import { type Port, PortType } from '../things/port.ts';
 import { registry } from '../things/registry.ts';
@@ -20,6 +20,20 @@ export const EVENT_START = '{\\"PortKey\\":\\"';
 export const MESSAGE_START = '{"Flags":0,"SyncId":0,"Payload":"{\\"PortEvents\\":[';
 const MESSAGE_END = '],\\"SeqNo\\":0}"}';
 const LAST_REVISION = 0xffffffff;
+/** A longer batch is not joined to its header, since that takes the memory of one more copy. */
+const JOINED_BYTES = 300;
+
+/** Free blocks, measured on Espruino. */
+const enum Room {
+  /** For the messages in one read. */
+  ToRead = 380,
+  /** With less, waiting events go to flash while they still can. */
+  ToWait = 280,
+  /** For storing an event that turns a page. */
+  ToStore = 220,
+  /** With less, one more event would stop the firmware. */
+  ToAdd = 90,
+}
 
 /** @mangle */
 interface Outgoing {
@@ -61,7 +75,7 @@ export function queueEvent(port: Port): void {
 export function queuePlainEvent(port: Port, state: string): void {
   'resident';
   if (++port.revision % REVISION_BLOCK < 2) reserveRevisions(port);
-  state = formatEvent(port.localKey, state, port.revision, wallTime());
+  state = formatEvent(port.localKey, state, port.revision, wallTimeInline());
   if (outgoing.batch) extendBatch(state);
   else startBatch(state);
 }
@@ -73,8 +87,23 @@ function startBatch(event: string): void {
 }
 
 function extendBatch(event: string): void {
-  outgoing.batch += ',' + event;
-  if (outgoing.batch.length > 2 * maxBatchBytes()) spillEvents();
+  const isShort = outgoing.batch.length > JOINED_BYTES && spillPast(2 * maxBatchBytes(), Room.ToWait) < Room.ToAdd;
+  if (isShort) health.droppedEvents++;
+  else if (outgoing.batch) outgoing.batch += ',' + event;
+  else startBatch(event);
+}
+
+/** Stores the events if their text is longer or the free blocks are fewer, and there is room to. Returns the free blocks before. */
+function spillPast(bytes: number, blocks: number): number {
+  const free = availableBlocks(blocks);
+  if (free > Room.ToStore && (free < blocks || outgoing.batch.length > bytes)) spillEvents();
+  return free;
+}
+
+/** Before a read is decoded. In the midst of one there may be no room left to store events. */
+export function spillIfShort(): void {
+  'inline';
+  if (outgoing.batch) spillPast(maxBatchBytes(), Room.ToRead);
 }
 
 function reserveRevisions(port: Port): void {
@@ -87,29 +116,30 @@ function flushEvents(): void {
   let length = outgoing.batch.length;
   if (!length || length >= outgoing.clearUpTo || writer.stream) return sendEvents();
   length += outgoing.overhead;
-  publishEvents(outgoing.batch, length);
+  publishReliably(outgoing.eventTopicField, length, MESSAGE_START, outgoing.batch, MESSAGE_END);
+  outgoing.clearUpTo = 0;
   outgoing.inFlight = outgoing.batch;
   outgoing.batch = '';
-}
-
-function publishEvents(events: string, length: number): void {
-  'inline';
-  publishReliably(outgoing.eventTopicField, length, MESSAGE_START, events, MESSAGE_END);
-  outgoing.clearUpTo = 0;
 }
 
 export function sendEvents(): void {
   if (link.phase !== Phase.Connected) spillEvents();
   if (link.phase !== Phase.Connected || isUnacked() || writer.stream) return;
+  if (outgoing.inFlightEnd) releaseEvents(outgoing.inFlightEnd);
+  outgoing.inFlightEnd = 0;
   let events = hasBacklog() ? readBacklog() : '';
   if (!events) {
     const end = outgoing.batch.indexOf(',' + EVENT_START, maxBatchBytes());
     events = outgoing.inFlight = end < 0 ? outgoing.batch : outgoing.batch.substr(0, end);
     outgoing.batch = outgoing.batch.substr(events.length + 1);
   }
-  outgoing.clearUpTo = maxBatchBytes();
-  events = events.replace(/`/g, '\\\\u');
-  if (events) publishEvents(events, events.length + outgoing.overhead);
+  outgoing.clearUpTo = events ? 0 : JOINED_BYTES;
+  if (!events) return;
+  if (events.includes('`')) events = events.replace(/`/g, '\\\\u');
+  const length = events.length + outgoing.overhead;
+  publishReliably(outgoing.eventTopicField, length, MESSAGE_START, '', '');
+  write(events);
+  write(MESSAGE_END);
 }
 
 /** Events that cannot be sent are dropped only from the front, so that they are counted once. */
@@ -132,17 +162,13 @@ function readBacklog(): string {
   return events;
 }
 
-export function onDelivered(): void {
+/** Unless the PUBACK came `alone`, the next message waits until the read has given its blocks back. */
+export function onDelivered(alone: boolean): void {
   'inline';
   outgoing.inFlight = '';
-  if (outgoing.inFlightEnd || outgoing.batch) sendNext();
-  else outgoing.clearUpTo = maxBatchBytes();
-}
-
-function sendNext(): void {
-  if (outgoing.inFlightEnd) releaseEvents(outgoing.inFlightEnd);
-  outgoing.inFlightEnd = 0;
-  sendEvents();
+  if (!outgoing.inFlightEnd && !outgoing.batch) outgoing.clearUpTo = JOINED_BYTES;
+  else if (alone) sendEvents();
+  else after(0, sendEvents);
 }
 
 export function onOverdue(): void {

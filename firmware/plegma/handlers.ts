@@ -1,6 +1,7 @@
 /** Which code deals with which message. */
 import { answerTr50 } from '../history/tr50.ts';
 import { noteRefusal } from '../health.ts';
+import { needBlocks } from '../limits.ts';
 import { setDisabled } from '../things/gate.ts';
 import { fail, type Message } from './inbox.ts';
 import { answerNodeInfo } from './node-info.ts';
@@ -30,6 +31,9 @@ const enum NodeStatus {
   Disabled = 1,
   Enabled = 2,
 }
+
+/** For the largest answer that is made in one piece, and for a write that turns a flash page. */
+const ANSWER_BLOCKS = 160;
 
 export function kindOf(name: string): Kind {
   const names = 'porteventmsg activeportkeysmsg portstatersp portstatereq thingsset thingsget pingreq nodeinforeq nodeunpairedreq nodestatuschangedreq';
@@ -70,6 +74,7 @@ export function serve(message: Message): void {
 /** True if the message has an answer of its own kind. */
 function answer(message: Message): boolean {
   const kind = message.kind;
+  if (kind > Kind.Ping) needBlocks(ANSWER_BLOCKS);
   if (kind === Kind.ThingsSet) applyThingsSet(message);
   else if (kind >= Kind.Unpaired) changeStatus(kind === Kind.Unpaired ? NodeStatus.Unpaired : message.body!.NewStatus);
   else if (kind >= Kind.PortStateRequest && message.replyId !== undefined) {

@@ -5,9 +5,10 @@ import { foldAnything, unquoteJson, wholeLength } from '../json/text.ts';
 import { enforce, maxMessageBytes, maxThingBytes, needBlocks } from '../limits.ts';
 import type { KeySet } from '../things/gate.ts';
 import { endStaging, type Staging } from '../things/staging.ts';
+import { forgetShape } from './command-shape.ts';
 import { envelope, Flags, isEnvelopeWhole, scanEnvelope, startEnvelope } from './envelope.ts';
 import { actAtOnce, Kind, kindOf, listNameOf, takeElement } from './handlers.ts';
-import { queueRequest, serveRequests } from './outbox.ts';
+import { isChangeWaiting, queueRequest, serveRequests } from './outbox.ts';
 import { incomingPrefix, isAwaited } from './session.ts';
 import type { PortUpdate } from './states.ts';
 
@@ -34,9 +35,17 @@ export interface Message {
 }
 
 const PIECE_BYTES = 180;
-/** A small message is read whatever memory is left, so that a Thing can always be deleted. */
+/** A small message needs no more than any set of Things leaves, so that a Thing can always be deleted. */
 const SMALL_BYTES = 400;
-const READING_BLOCKS = 150;
+
+/** Measured on Espruino. They are asked for at each step, since an answer or events may have taken the room meanwhile. */
+const enum Blocks {
+  LargeMessage = 150,
+  Piece = 50,
+  Acting = 90,
+  /** With less, not even a refusal could be sent, and the connection is given up. */
+  Refusing = 50,
+}
 
 /** Undefined also while a message is being ignored. */
 let incoming: Message | undefined;
@@ -49,8 +58,12 @@ function keepElement(element: unknown): void {
 }
 
 export function onMessageStart(topic: string, size: number, retained: boolean): void {
-  // A request that came earlier in this read goes first.
-  serveRequests();
+  forgetShape();
+  // A change that came earlier in this read goes first. Other requests wait until the read has given its blocks back.
+  if (isChangeWaiting()) {
+    needBlocks(Blocks.Refusing);
+    serveRequests();
+  }
   const prefix = incomingPrefix();
   const ending = topic.substr(prefix.length);
   const isTr50 = ending === 'tr50' || ending.startsWith('tr50/');
@@ -62,7 +75,7 @@ export function onMessageStart(topic: string, size: number, retained: boolean): 
   const message: Message = (incoming = { topicName, kind, rawText: '' });
   try {
     enforce(size, isTr50 ? maxThingBytes() : maxMessageBytes(), 'bytes in one message');
-    if (size > SMALL_BYTES) needBlocks(READING_BLOCKS);
+    if (size > SMALL_BYTES) needBlocks(Blocks.LargeMessage);
     if (kind === Kind.Unknown) throw 'unknown message ' + topicName;
     if (!isTr50) message.reader = createReader(listNameOf(kind), keepElement);
   } catch (error) {
@@ -89,6 +102,7 @@ export function onMessageData(fragment: string): void {
   // In small steps, since each holds several copies of its text.
   for (let at = envelope.payloadStart; at < envelope.payloadEnd && message.reader; at += PIECE_BYTES) {
     try {
+      needBlocks(Blocks.Piece);
       readPiece(message, fragment.substring(at, Math.min(at + PIECE_BYTES, envelope.payloadEnd)));
       // Only now, when the reader's calls have given their blocks back.
       while (elements.length) takeElement(message, elements.shift());
@@ -126,6 +140,7 @@ function finishMessage(message: Message): void {
   if (!isEnvelopeWhole() || envelope.envelopeFlags >>> 0 > Flags.Response) throw 'malformed envelope';
   if (!message.reader) return;
   if (message.rawText) throw MALFORMED;
+  needBlocks(Blocks.Acting);
   message.body = finishJson(message.reader);
   message.reader = undefined;
   const listName = listNameOf(message.kind);

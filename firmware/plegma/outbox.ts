@@ -3,13 +3,16 @@ import { after } from '../../hal/index.ts';
 import { noteFault, noteRefusal } from '../health.ts';
 import type { JsonObject } from '../json/reader.ts';
 import { unfoldJson } from '../json/text.ts';
-import { canPublish, publish, publishInPieces } from '../mqtt/writer.ts';
+import { enforce, needBlocks } from '../limits.ts';
+import { canPublish, publish, publishInPieces, writer } from '../mqtt/writer.ts';
 import { Flags } from './envelope.ts';
 import { Kind, serve } from './handlers.ts';
 import { type Message, releaseMessage } from './inbox.ts';
 import { outgoingTopic } from './session.ts';
 
 const MOST_WAITING = 8;
+/** With those of the read under way, enough to answer the first. */
+const ANSWER_BLOCKS = 90;
 /** Stands for the end of a list, as no element can. */
 const LIST_END = ']';
 const ENVELOPE_END = '"}';
@@ -19,13 +22,26 @@ const waiting: Message[] = [];
 export function queueRequest(message: Message): void {
   const done = message.kind <= Kind.PortStates || (message.failure && message.kind !== Kind.Tr50);
   if (done && message.replyId === undefined) return releaseMessage(message);
-  if (waiting.length >= MOST_WAITING) {
-    noteRefusal('too many requests are waiting: the limit is ' + MOST_WAITING);
+  try {
+    enforce(waiting.length + 1, MOST_WAITING, 'requests are waiting');
+    if (waiting.length) needBlocks(ANSWER_BLOCKS);
+  } catch (error) {
+    noteRefusal(error);
     return releaseMessage(message);
   }
   waiting.push(message);
   // The calls that led here, and the bytes that they hold, take over a hundred blocks. Espruino runs the timer before it reads again.
   after(0, serveRequests);
+}
+
+export function isAnswering(): boolean {
+  'inline';
+  return !!(waiting.length || writer.stream);
+}
+
+/** A request waits that may change what later messages mean. */
+export function isChangeWaiting(): boolean {
+  return waiting.some((message) => message.kind === Kind.ThingsSet || message.kind >= Kind.Unpaired);
 }
 
 export function serveRequests(): void {

@@ -2,6 +2,7 @@
 import { forgetSecret, log, monotonicTime, readSecret, readSettings } from '../../hal/index.ts';
 import { isOutput } from '../drivers/index.ts';
 import { health } from '../health.ts';
+import { needBlocks } from '../limits.ts';
 import { type Session, stopConnecting } from '../mqtt/client.ts';
 import { PublishFlag } from '../mqtt/encode.ts';
 import { publish } from '../mqtt/writer.ts';
@@ -10,9 +11,9 @@ import { thingUidOf } from '../things/port.ts';
 import { eachPort, registry } from '../things/registry.ts';
 import { writePort } from '../things/values.ts';
 import { Flags } from './envelope.ts';
-import { onEventLinkLost, openEvents, sendEvents } from './events.ts';
+import { onEventLinkLost, openEvents, sendEvents, spillIfShort } from './events.ts';
 import { abandonMessage } from './inbox.ts';
-import { abandonRequests, sendMessage, serveRequests } from './outbox.ts';
+import { abandonRequests, isAnswering, sendMessage, serveRequests } from './outbox.ts';
 import { openQuickCommands } from './quick-command.ts';
 import { PortStateOperation } from './states.ts';
 
@@ -69,6 +70,13 @@ export function isAwaited(syncId: number): boolean {
   const awaited = monotonicTime() <= node.answerDeadline;
   node.answerDeadline = 0;
   return awaited;
+}
+
+/** Espruino cannot pause a socket. If answers leave too little memory even to refuse what comes, this throws, and the connection is given up. */
+export function beforeDecoding(bytes: number): void {
+  'inline';
+  spillIfShort();
+  if (isAnswering()) needBlocks(bytes / 5 + 20);
 }
 
 export function onWritable(): void {

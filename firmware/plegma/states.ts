@@ -5,10 +5,10 @@ import { isObject } from '../json/reader.ts';
 import { quote } from '../json/text.ts';
 import { enforce, maxPorts, needBlocks } from '../limits.ts';
 import { activeSet, EMPTY_SET, hasKey, setActiveSet, withoutKey } from '../things/gate.ts';
-import { Driver, type Port, type Value } from '../things/port.ts';
+import { Driver, isNumeric, type Port, type Value } from '../things/port.ts';
 import { findPort, localKeyOf, portOf, registry } from '../things/registry.ts';
 import { Budget, requestSave, writePortRecord } from '../things/saving.ts';
-import { checkWritable, parseState, writePort } from '../things/values.ts';
+import { checkWritable, formatState, parseState, writePort } from '../things/values.ts';
 import { Kind } from './handlers.ts';
 import type { Message } from './inbox.ts';
 import { respondWithList } from './outbox.ts';
@@ -23,6 +23,11 @@ export const enum PortStateOperation {
 /** Room in the active set for the keys of ports that do not exist yet, for each port that a board may have. */
 const UNKNOWN_BYTES_PER_PORT = 32;
 const EVENTS_PER_PORT = 4;
+const BLOCKS_PER_EVENT = 12;
+/** A set of Things is accepted with room for texts of this length. */
+const SHORT_TEXT = 16;
+/** With those of the read under way, what the node must keep to work with. */
+const BLOCKS_AFTER_TEXT = 120;
 
 /** @mangle */
 export interface PortUpdate {
@@ -42,8 +47,9 @@ export function takeUpdate(message: Message, element: unknown): void {
   if (!isObject(element)) throw 'a port event or state is not an object';
   const updates = (message.updates = message.updates || []);
   enforce(updates.length + 1, EVENTS_PER_PORT * maxPorts(), 'port events or states');
-  // With more than eight, the events that these raise may have to go to flash while the message is still in RAM.
-  if (updates.length > 7 && updates.length % 4 === 0) needBlocks(message.kind === Kind.PortEvents ? 250 : 50);
+  // The events that these raise wait in RAM. Many of them go to flash, which takes no more however many they are.
+  // A message without a reader came whole, and was given its room then.
+  if (updates.length > 2 && message.reader) needBlocks(message.kind === Kind.PortEvents ? Math.min(BLOCKS_PER_EVENT * updates.length, 250) : 50);
   try {
     const port = portOf(element.PortKey);
     const update: PortUpdate = { target: port, revision: counterOf(element.RevNum) };
@@ -51,16 +57,23 @@ export function takeUpdate(message: Message, element: unknown): void {
     if (message.kind === Kind.PortEvents) {
       checkWritable(port);
       if (!hasState) throw 'no State for ' + port.localKey;
-      update.newValue = parseState(port, element.State);
+      update.newValue = valueFor(port, element.State);
       updates.push(update);
     } else {
       update.deployed = element.IsDeployed;
       updates.push(update);
-      if (port.driver === Driver.Virtual && hasState && element.State !== '') update.newValue = parseState(port, element.State);
+      if (port.driver === Driver.Virtual && hasState && element.State !== '') update.newValue = valueFor(port, element.State);
     }
   } catch (error) {
     refuseItem(message, error);
   }
+}
+
+/** A text that grows keeps its blocks, so it must leave enough. */
+function valueFor(port: Port, state: unknown): Value {
+  const value = parseState(port, state);
+  if (!isNumeric(port) && (value as string).length > Math.max(SHORT_TEXT, formatState(port).length)) needBlocks(BLOCKS_AFTER_TEXT);
+  return value;
 }
 
 function refuseItem(message: Message, cause: unknown): void {

@@ -22,6 +22,8 @@ const enum Operation {
   Sync = 6,
 }
 
+const MARGIN_BLOCKS = 70;
+
 export function takeThing(message: Message, element: unknown): void {
   // Senders usually put Operation before Data, and then no more is stored than it needs.
   const operation = +(/"Operation":\s*(\d)/.exec(message.reader!.beforeList || message.reader!.collected) || [])[1]!;
@@ -57,6 +59,8 @@ export function applyThingsSet(message: Message): void {
 }
 
 function thingJson(slot: number, snapshot: Snapshot): string {
+  // This was asked with a margin before the answer began. Should that be gone, the connection is given up.
+  needBlocks(slotBytes(slot) * BLOCKS_PER_BYTE - MARGIN_BLOCKS);
   const thing = readThing(slot)[1];
   thing.Ports.forEach((description) => {
     const state = stateIn(snapshot, description.PortKey)!;
@@ -78,7 +82,7 @@ export function answerThingsGet(request: Message): void {
   for (const name in registry.things) if (isWanted(name)) needBlocks(slotBytes(registry.things[name]) * BLOCKS_PER_BYTE);
   const body = {
     Operation: operation === Operation.Sync ? operation : operation === Operation.Get && !key ? Operation.Overwrite : Operation.Update,
-    Status: key ? snapshot !== '' : lists || operation === Operation.Sync,
+    Status: key ? snapshot.length > 1 : lists || operation === Operation.Sync,
     RevNum: registry.thingsRevision,
     Data: [],
   };

@@ -71,6 +71,5 @@ export function slotChecksum(slot: number): number {
 }
 
 export function slotBytes(slot: number): number {
-  'inline';
   return bodyLength(readFlashWords(slotAddress(slot), 1)[0]);
 }

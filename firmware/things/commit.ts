@@ -28,9 +28,11 @@ const enum Fate {
 type Fates = Uint8Array;
 
 const BLOCKS_PER_PORT = 18;
-const BLOCKS_TO_MEASURE = 16;
-/** Beyond those that committing itself holds, and gives back. */
-const WORKING_BLOCKS = 100;
+const BLOCKS_FOR_TIMER = 16;
+/** For its active flag, its value and its RevNums. */
+const BLOCKS_FOR_USE = 3;
+/** Beyond those that committing itself holds, and gives back. test/budgets/full-heap.test.ts shows that it is enough. */
+const WORKING_BLOCKS = 165;
 
 function fateOf(fates: Fates, port: Port): Fate {
   'inline';
@@ -102,11 +104,17 @@ function inherit(staging: Staging, port: Port): void {
   if (!old || !old.open) registry.portsById[port.id] = port;
 }
 
-/** With all its inputs active, the node must still be able to read a message, store an event and list its largest Thing. */
+/** What a port may yet take, once it is active and in use. */
+function blocksToCome(port: Port): number {
+  const isTimed = port.driver > Driver.Counter ? !port.pinWatch : port.driver === Driver.Counter || port.pulse;
+  return (isTimed && !port.timer ? BLOCKS_FOR_TIMER : 0) + (port.active ? 0 : BLOCKS_FOR_USE);
+}
+
+/** With all its ports in use, the node must still be able to read a message, store an event and list its largest Thing. */
 function needRoomToRun(things: ThingSlots): void {
   let blocks = WORKING_BLOCKS;
   for (const name in things) blocks = Math.max(blocks, slotBytes(things[name]) * BLOCKS_PER_BYTE);
-  eachPort((port) => (blocks += port.driver > Driver.Counter && !port.pinWatch && !port.timer ? BLOCKS_TO_MEASURE : 0));
+  eachPort((port) => (blocks += blocksToCome(port)));
   needBlocks(blocks);
 }
 

@@ -15,7 +15,6 @@ const ENABLED = 'E';
 const DISABLED = 'D';
 
 export function hasKey(set: KeySet, key: string): boolean {
-  'inline';
   // Espruino's includes, indexOf and replace also match when the text ends part way through what is sought.
   return set.lastIndexOf(',' + key + ',') >= 0;
 }

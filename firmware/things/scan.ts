@@ -1,14 +1,18 @@
 /** Things that the board could have but has not been given. */
 import { scanAppDrivers } from '../app/drivers.ts';
+import { needBlocks } from '../limits.ts';
 import { createPort, describePort, normaliseThing, withNodeKey } from './describe.ts';
 import { eachPort, registry, type Thing, thingName } from './registry.ts';
 import type { PortSettings } from './settings.ts';
+
+const OFFER_BLOCKS = 130;
 
 /** Each as JSON, ready to be sent back in a ThingsSet. */
 export function discoverThings(): string[] {
   const found: string[] = [];
   const offer = (uid: string, name: string, settings: PortSettings): void => {
     if (registry.things[thingName(uid)]) return;
+    needBlocks(OFFER_BLOCKS);
     const config = Object.keys(settings).map((setting) => ({ Name: setting, Value: settings[setting], Description: '' }));
     const thing = { ThingKey: uid, Name: name, Config: config } as Thing;
     normaliseThing(thing, uid);

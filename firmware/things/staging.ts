@@ -16,6 +16,9 @@ import { parseState } from './values.ts';
 /** Port ids have 20 bits in flash. */
 const ID_COUNT = 0x100000;
 
+/** For the calls that check a port's settings. */
+const DESCRIBING_BLOCKS = 70;
+
 /** @mangle */
 export interface Staging {
   /** Every Thing that the message names, with its slot, or 0 if it was not stored. */
@@ -54,6 +57,7 @@ export function stageThing(staging: Staging, element: unknown, keyOnly: boolean)
   staging.named[name] = 0;
   if (keyOnly || staging.unfit) return;
   try {
+    needBlocks(DESCRIBING_BLOCKS);
     staging.named[name] = storeThing(staging, describeThing(staging, element as unknown as Thing, uid), registry.things[name]);
   } catch (error) {
     staging.unfit = 'Thing ' + quote(uid) + ': ' + causeOf(error);

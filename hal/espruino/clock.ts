@@ -14,6 +14,11 @@ export function monotonicTime(): number {
 }
 
 export function wallTime(): number {
+  return wallTimeInline();
+}
+
+/** For where a call takes too long. Each use takes more flash. */
+export function wallTimeInline(): number {
   'inline';
   return clock.isSet ? Math.round(monotonicTime() + clock.offset) : 0;
 }
@@ -22,12 +27,14 @@ export function wallTime(): number {
 export function startClock(onStep: (before: number) => void): void {
   // A board's own clock may be far out after a reset, so only the simulator's is believed.
   clock.isSet = !BOARD.wifi && monotonicTime() >= Wall.Earliest;
-  E.on('time', (time) => {
-    const before = wallTime();
-    clock.offset = time - monotonicTime();
-    clock.isSet = time >= Wall.Earliest;
-    onStep(before);
-  });
+  E.on('time', stepClock.bind(null, onStep));
+}
+
+function stepClock(onStep: (before: number) => void, time: number): void {
+  const before = wallTime();
+  clock.offset = time - monotonicTime();
+  clock.isSet = time >= Wall.Earliest;
+  onStep(before);
 }
 
 export function after<T>(delay: number, action: (argument: T) => void, argument?: T): Timer {

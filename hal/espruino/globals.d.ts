@@ -47,8 +47,7 @@ interface EspruinoSocket {
   write(bytes: string): void;
   end(): void;
   on(event: 'data', listener: (bytes: string) => void): void;
-  on(event: 'drain' | 'close', listener: () => void): void;
-  on(event: 'error', listener: (error: { message: string }) => void): void;
+  on(event: 'drain' | 'close' | 'error', listener: (detail: unknown) => void): void;
   removeAllListeners(): void;
 }
 

@@ -7,12 +7,14 @@ export function openSocket(host: string, port: number, tls: boolean, listeners: 
   socket.on('data', listeners.received);
   socket.on('drain', listeners.drained);
   // Bound, because a closure would keep this call's whole scope in RAM for as long as the connection lasts.
-  socket.on('close', listeners.lost.bind(null, 'connection closed'));
-  socket.on('error', reportError.bind(null, listeners.lost));
+  const onLoss = reportLoss.bind(null, listeners.lost);
+  socket.on('close', onLoss);
+  socket.on('error', onLoss);
 }
 
-function reportError(lost: (cause: string) => void, error: { message: string }): void {
-  lost(error.message);
+/** `close` comes with a boolean, and `error` with an object. */
+function reportLoss(lost: (cause: string) => void, detail: unknown): void {
+  lost(typeof detail === 'object' ? (detail as Error).message : 'connection closed');
 }
 
 export function writeSocket(bytes: string): void {

@@ -17,7 +17,7 @@ export async function overwriteFullBoard(node: RemoteNode, wanted: Thing[]): Pro
   const keys = changes.map(({ thing }) => thingKey(node.key, thing));
   const removals = changes.filter(({ action }) => action === 'remove');
   if (removals.length === changes.length) {
-    // A message that names one Thing is small enough to be read whatever memory is left.
+    // A message that names one Thing is small enough for any board to read.
     for (const key of keys) await node.deleteThings([key]);
     return [];
   }

@@ -5,6 +5,8 @@ let message;
 
 export function expectMessage() {}
 
+export function readUrgentPublish() {}
+
 export function onControlPacket(first, body) {
   packets.push([first, body]);
 }
