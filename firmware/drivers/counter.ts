@@ -11,7 +11,7 @@ import { Range } from './ranges.ts';
 
 export function configureCounter(port: Port, settings: PortSettings): void {
   port.portType = PortType.Integer;
-  port.retains = true;
+  port.retains = 1;
   const negated = configureInput(port, settings);
   const edge = choiceSetting(settings, 'edge', 'rising,falling,both');
   port.edge = edge === 2 ? 'both' : edge !== negated ? 'falling' : undefined;

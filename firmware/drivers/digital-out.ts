@@ -20,7 +20,7 @@ export function configureDigitalOut(port: Port, settings: PortSettings): void {
 export function startDigitalOut(port: Port, on: number): void {
   if (on) prepareToSwitchOn(port);
   makeOutput(port.pin!, on ^ port.invert!);
-  if (!port.pulse && !port.interlock) port.direct = true;
+  if (!port.pulse && !port.interlock) port.direct = 1;
 }
 
 export function writeDigitalOut(port: Port, on: number): void {

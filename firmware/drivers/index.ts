@@ -15,7 +15,7 @@ import { configurePwmOut, startPwmOut, stopPwmOut } from './pwm-out.ts';
 export function configureDriver(port: Port, settings: PortSettings, stored: boolean): void {
   const index = [undefined, 'digital-out', 'pwm-out', 'counter', 'digital-in', 'analog-in'].indexOf(settings['driver']);
   const driver = (port.driver = index < 0 ? Driver.App : index);
-  if (driver === Driver.Virtual) port.retains = true;
+  if (driver === Driver.Virtual) port.retains = 1;
   else if (driver === Driver.App) configureAppPort(port, settings, stored);
   else {
     port.direction = undefined;
@@ -48,7 +48,7 @@ export function startDriver(port: Port): void {
 export function updateMeasuring(port: Port): void {
   const driver = port.driver;
   const watched = port.keepsHistory || isWatchedByApp(port);
-  if (watched || (port.retains && driver !== Driver.Counter)) port.observed = true;
+  if (watched || (port.retains && driver !== Driver.Counter)) port.observed = 1;
   if (port.dormant || driver < Driver.Counter) return;
   if (driver === Driver.Counter) {
     if (!port.pinWatch) measureCounter(port);
@@ -89,7 +89,7 @@ function stopMeasuring(port: Port): void {
 export function stopDriver(port: Port): void {
   if (port.dormant) return;
   if (port.driver === Driver.Counter && port.keepsHistory) feedIncrease(port);
-  port.dormant = true;
+  port.dormant = 1;
   delete port.direct;
   stopMeasuring(port);
   if (port.driver === Driver.DigitalOut) writePin(port.pin!, port.invert || 0);

@@ -5,6 +5,6 @@ import { bindPin, choiceSetting, flagSetting, type PortSettings } from '../thing
 export function configureOutput(port: Port, settings: PortSettings, needs: number): void {
   port.invert = bindPin(port, settings, needs) ^ flagSetting(settings, 'invert') || undefined;
   const restore = choiceSetting(settings, 'restore', 'off,on,last');
-  port.startsOn = restore === 1 || undefined;
-  port.retains = restore === 2 || undefined;
+  if (restore === 1) port.startsOn = 1;
+  if (restore === 2) port.retains = 1;
 }

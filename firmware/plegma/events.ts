@@ -89,8 +89,8 @@ function startBatch(event: string): void {
 function extendBatch(event: string): void {
   const isShort = outgoing.batch.length > JOINED_BYTES && spillPast(2 * maxBatchBytes(), Room.ToWait) < Room.ToAdd;
   if (isShort) health.droppedEvents++;
-  else if (outgoing.batch) outgoing.batch += ',' + event;
-  else startBatch(event);
+  // If the batch has just been stored, what was to send it sends this one. A timer for each would pile up in a storm of edges.
+  else outgoing.batch += (outgoing.batch && ',') + event;
 }
 
 /** Stores the events if their text is longer or the free blocks are fewer, and there is room to. Returns the free blocks before. */

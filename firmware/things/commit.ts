@@ -30,9 +30,9 @@ type Fates = Uint8Array;
 const BLOCKS_PER_PORT = 18;
 const BLOCKS_FOR_TIMER = 16;
 /** For its active flag, its value and its RevNums. */
-const BLOCKS_FOR_USE = 3;
+const BLOCKS_FOR_USE = 2;
 /** Beyond those that committing itself holds, and gives back. test/budgets/full-heap.test.ts shows that it is enough. */
-const WORKING_BLOCKS = 165;
+const WORKING_BLOCKS = 135;
 
 function fateOf(fates: Fates, port: Port): Fate {
   'inline';
@@ -99,7 +99,7 @@ function inherit(staging: Staging, port: Port): void {
   if (port.keepsHistory) port.open = (old && old.open) || newOpenBuckets(old && newId(staging));
   if (old && old.heardRevision) port.heardRevision = old.heardRevision;
   // Also without a value: a set that met a power cut may have left a record with this id.
-  port.unsaved = true;
+  port.unsaved = 1;
   registry.ports[port.localKey] = port;
   if (!old || !old.open) registry.portsById[port.id] = port;
 }

@@ -53,18 +53,18 @@ export function createPort(thing: Thing, description: PortDescription, stored: b
   const draft = {
     localKey: description.PortKey,
     driver: Driver.Virtual,
-    dormant: true,
+    dormant: 1,
     portType: typeof type === 'number' && type >= 1 && type % 1 === 0 ? type : PortType.String,
     direction: direction === Direction.ToCloud || direction === Direction.FromCloud ? direction : undefined,
   } as Port;
   try {
     configureDriver(draft, settings, stored);
-    draft.keepsHistory = !!flagSetting(settings, 'calcAggregates') || undefined;
+    if (flagSetting(settings, 'calcAggregates')) draft.keepsHistory = 1;
     if (draft.keepsHistory && !isNumeric(draft)) throw 'calcAggregates needs a numeric or boolean port';
   } catch (error) {
     throw 'port ' + portUidOf(description.PortKey) + ': ' + causeOf(error);
   }
-  if (description.ConfFlags & SUPPRESS_IDENTICAL && draft.driver >= Driver.AnalogIn) draft.suppressIdentical = true;
+  if (description.ConfFlags & SUPPRESS_IDENTICAL && draft.driver >= Driver.AnalogIn) draft.suppressIdentical = 1;
   const port = withoutEmptyMembers(draft);
   port.signature = crc32(JSON.stringify(port)) | 0;
   return port;

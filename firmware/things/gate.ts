@@ -54,7 +54,7 @@ export function applyGate(port: Port, gate?: string): void {
   const open = node.paired && gate[0] === ENABLED && port.direction !== Direction.FromCloud && hasKey(gate, port.localKey);
   if (!open) delete port.active;
   else if (!port.active) {
-    port.active = true;
+    port.active = 1;
     // The cloud has heard nothing of an analog port that history kept sampling, so `delta` starts afresh.
     if (port.delta || port.suppressIdentical) delete port.reported;
   }

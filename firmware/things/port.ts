@@ -25,6 +25,9 @@ export const enum Direction {
   FromCloud = 3,
 }
 
+/** A member that is `true` takes a block more than one that is 1. */
+type Flag = 1;
+
 /** Booleans are 0 and 1, and text is folded. */
 export type Value = number | string;
 
@@ -45,21 +48,21 @@ export interface Port {
   revision: number;
   heardRevision?: number;
   /** The gate is open. */
-  active?: boolean;
+  active?: Flag;
   /** It has not been started, or has been stopped. */
-  dormant?: boolean;
+  dormant?: Flag;
   /** A running `digital-out` with no pulse and no interlock: a command need only write its pin. */
-  direct?: boolean;
+  direct?: Flag;
   /** History, flash or the app wants to hear of each value. */
-  observed?: boolean;
+  observed?: Flag;
   /** Has a value that flash does not. */
-  unsaved?: boolean;
+  unsaved?: Flag;
   /** Only where it is not `Both`, and the driver does not tell. See `directionOf`. */
   direction?: Direction;
-  suppressIdentical?: boolean;
+  suppressIdentical?: Flag;
   /** Its value comes back after a reboot. */
-  retains?: boolean;
-  keepsHistory?: boolean;
+  retains?: Flag;
+  keepsHistory?: Flag;
   open?: Float64Array;
   /** A virtual port's wall time of its last value. */
   changedAt?: number;
@@ -76,7 +79,7 @@ export interface Port {
   frequency?: number;
   pulse?: number;
   interlock?: string;
-  startsOn?: boolean;
+  startsOn?: Flag;
   appDriver?: string;
   /** An app port's settings, as JSON. */
   appConfig?: string;

@@ -42,7 +42,7 @@ export function requestSave(port: Port, budget: Budget): void {
   const soonest = now + [Saving.ValueDelayMs, Saving.CounterDelayMs, PERIOD_MS][budget];
   const due = Math.max(soonest, (saver.restored[budget] || 0) - (Saving.Burst - 1) * PERIOD_MS);
   // A counter asks only while this is clear, so history's slow request must not set it.
-  if (budget !== Budget.History) port.unsaved = true;
+  if (budget !== Budget.History) port.unsaved = 1;
   if (saver.saveTimer && saver.dueAt <= due) return;
   cancel(saver.saveTimer);
   saver.dueAt = due;

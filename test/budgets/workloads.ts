@@ -21,8 +21,26 @@ async function reports({ peer }: Rig, name: string, count: number, cause: () => 
   return isDeepStrictEqual((await peer.reported(name, before + count)).slice(before), alternating(count));
 }
 
-const burst = (style: Style): Workload => (rig) =>
-  reports(rig, 'lamp', 24, () => sendBurst(rig, 'porteventmsg', toggles('lamp', style, 24, (revision += 24))));
+/** With fewer free blocks, a burst of commands that are not compact may be refused in part. */
+const ROOM_FOR_ANY_BURST = 470;
+
+const burst = (style: Style): Workload => async (rig) => {
+  const send = () => sendBurst(rig, 'porteventmsg', toggles('lamp', style, 24, (revision += 24)));
+  if (style === STYLES.compact || 1600 - (await rig.sim.stats()).blocks! >= ROOM_FOR_ANY_BURST) return reports(rig, 'lamp', 24, send);
+  const [lines, writes] = [rig.log.length, rig.levels('D20').length];
+  const refusals = () => rig.log.slice(lines).filter((line) => line === 'refused: not enough free memory').length;
+  send();
+  await rig.until('each to be carried out or refused', () => rig.levels('D20').length - writes + refusals() >= 24);
+  await rig.sleep(1000);
+  const accounted = rig.levels('D20').length - writes + refusals();
+  // One at a time, they are all taken.
+  for (const state of ['True', 'False']) {
+    rig.peer.raw('porteventmsg', style(portEvent('lamp', state), 0));
+    await rig.until(`the lamp to be ${state}`, () => rig.level('D20') === +(state === 'True'));
+    await rig.settle();
+  }
+  return accounted === 24;
+};
 
 function edges({ sim }: Rig, count: number) {
   for (let edge = 1; edge <= count; edge++) sim.setPin('D21', edge % 2);
@@ -59,7 +77,7 @@ export const WORKLOADS: Record<string, Workload> = {
   },
   'a storm of edges': (rig) => reports(rig, 'door', 80, () => edges(rig, 80)),
   'edges during a burst of commands': async (rig) =>
-    (await Promise.all([burst(STYLES.spaced)(rig), reports(rig, 'door', 30, () => edges(rig, 30))])).every(Boolean),
+    (await Promise.all([burst(STYLES.compact)(rig), reports(rig, 'door', 30, () => edges(rig, 30))])).every(Boolean),
   'edges across a reconnection, with an answer to the state request': async (rig) => {
     rig.peer.portStates = (await rig.peer.states()).map((state) => ({ ...state, RevNum: 0 }));
     const reported = await reports(rig, 'door', 80, () => (rig.broker.drop(), edges(rig, 80)));
@@ -70,10 +88,15 @@ export const WORKLOADS: Record<string, Workload> = {
     const requests = [['thingsget', { Operation: 5 }], ['nodeinforeq', {}], ['portstatereq', { Operation: 3 }], ['pingreq', { Data: 1 }]] as const;
     const [messages, lines] = [rig.peer.messages.length, rig.log.length];
     const asked = [...requests, ...requests].map(([name, body]) => rig.peer.ask(name, body));
-    const answered = () => rig.peer.messages.slice(messages).filter(({ syncId }) => asked.includes(syncId!)).length;
-    await rig.until('each to be answered or counted', () => answered() + rig.log.length - lines >= asked.length);
-    await rig.sleep(500);
-    return answered() >= 3 && rig.log.slice(lines).every((line) => line === 'refused: not enough free memory');
+    const answered = (syncIds: number[]) => rig.peer.messages.slice(messages).filter(({ syncId }) => syncIds.includes(syncId!)).length;
+    // Answers come in order, but a ping behind them may itself be refused.
+    const pings: number[] = [];
+    while (!answered(pings) && pings.length < 30) {
+      await rig.sleep(1000);
+      pings.push(rig.peer.ask('pingreq', {}));
+    }
+    await rig.peer.answerTo(pings.at(-1)!);
+    return answered(asked) >= 3 && rig.log.slice(lines).every((line) => line === 'refused: not enough free memory');
   },
   'the active set': async ({ peer }) => {
     const active = (await peer.states()).filter((state) => state.IsDeployed).map((state) => state.PortKey);
