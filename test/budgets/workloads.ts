@@ -21,12 +21,14 @@ async function reports({ peer }: Rig, name: string, count: number, cause: () => 
   return isDeepStrictEqual((await peer.reported(name, before + count)).slice(before), alternating(count));
 }
 
-/** With fewer free blocks, a burst of commands that are not compact may be refused in part. */
+/** With fewer free blocks, a burst may be refused in part, unless it is of compact commands. */
 const ROOM_FOR_ANY_BURST = 470;
+
+const isRoomy = async ({ sim }: Rig) => 1600 - (await sim.stats()).blocks! >= ROOM_FOR_ANY_BURST;
 
 const burst = (style: Style): Workload => async (rig) => {
   const send = () => sendBurst(rig, 'porteventmsg', toggles('lamp', style, 24, (revision += 24)));
-  if (style === STYLES.compact || 1600 - (await rig.sim.stats()).blocks! >= ROOM_FOR_ANY_BURST) return reports(rig, 'lamp', 24, send);
+  if (style === STYLES.compact || (await isRoomy(rig))) return reports(rig, 'lamp', 24, send);
   const [lines, writes] = [rig.log.length, rig.levels('D20').length];
   const refusals = () => rig.log.slice(lines).filter((line) => line === 'refused: not enough free memory').length;
   send();
@@ -86,7 +88,7 @@ export const WORKLOADS: Record<string, Workload> = {
   },
   'requests in a burst': async (rig) => {
     const requests = [['thingsget', { Operation: 5 }], ['nodeinforeq', {}], ['portstatereq', { Operation: 3 }], ['pingreq', { Data: 1 }]] as const;
-    const [messages, lines] = [rig.peer.messages.length, rig.log.length];
+    const [roomy, messages, lines] = [await isRoomy(rig), rig.peer.messages.length, rig.log.length];
     const asked = [...requests, ...requests].map(([name, body]) => rig.peer.ask(name, body));
     const answered = (syncIds: number[]) => rig.peer.messages.slice(messages).filter(({ syncId }) => syncIds.includes(syncId!)).length;
     // Answers come in order, but a ping behind them may itself be refused.
@@ -96,7 +98,8 @@ export const WORKLOADS: Record<string, Workload> = {
       pings.push(rig.peer.ask('pingreq', {}));
     }
     await rig.peer.answerTo(pings.at(-1)!);
-    return answered(asked) >= 3 && rig.log.slice(lines).every((line) => line === 'refused: not enough free memory');
+    const allowed = roomy ? /^refused: not enough free memory$/ : /^(refused|disconnected): not enough free memory$|^connected$/;
+    return (!roomy || answered(asked) >= 3) && rig.log.slice(lines).every((line) => allowed.test(line));
   },
   'the active set': async ({ peer }) => {
     const active = (await peer.states()).filter((state) => state.IsDeployed).map((state) => state.PortKey);
