@@ -7,6 +7,13 @@ import type { PortSettings } from './settings.ts';
 
 const OFFER_BLOCKS = 130;
 
+/** A Thing on another pin may be called `led` or `button`, and must not hide the board's own. */
+function unusedUid(stem: string): string {
+  let uid = stem;
+  for (let suffix = 2; registry.things[thingName(uid)]; suffix++) uid = stem + suffix;
+  return uid;
+}
+
 /** Each as JSON, ready to be sent back in a ThingsSet. */
 export function discoverThings(): string[] {
   const found: string[] = [];
@@ -21,10 +28,10 @@ export function discoverThings(): string[] {
   };
   const pins: (string | undefined)[] = [];
   eachPort((port) => pins.push(port.pin));
-  if (BOARD.led && !pins.includes(BOARD.led)) offer('led', 'Built-in LED', { 'driver': 'digital-out', 'pin': BOARD.led });
+  if (BOARD.led && !pins.includes(BOARD.led)) offer(unusedUid('led'), 'Built-in LED', { 'driver': 'digital-out', 'pin': BOARD.led });
   if (BOARD.button && !pins.includes(BOARD.button)) {
     const pull = BOARD.buttonActiveLow ? 'up' : 'down';
-    offer('button', 'Built-in button', { 'driver': 'digital-in', 'pin': BOARD.button, 'pull': pull, 'invert': '' + BOARD.buttonActiveLow, 'debounce': '25' });
+    offer(unusedUid('button'), 'Built-in button', { 'driver': 'digital-in', 'pin': BOARD.button, 'pull': pull, 'invert': '' + BOARD.buttonActiveLow, 'debounce': '25' });
   }
   scanAppDrivers(offer);
   return found;

@@ -134,6 +134,18 @@ scenario('Scan adds the unused LED and button, ready to be set', async (t, { pee
   );
 });
 
+scenario('Scan offers the LED and button under other ids when Things on other pins have theirs', async (t, { peer, level }) => {
+  await peer.setThings([input('button', 'D4'), output('led', 'D5'), output('led2', 'D6')]);
+  const found = (await peer.request('thingsget', { Operation: Scan })).body.Data;
+  t.deepEqual(
+    found.slice(3).map((each: any) => [each.ThingKey, configOf(each).pin]),
+    [[thingKey('led3'), 'D2'], [thingKey('button2'), 'D0']],
+  );
+  await peer.setThings(found);
+  await peer.command('led3', 'on');
+  t.deepEqual([level('D2'), level('D5')], [1, 0]);
+});
+
 scenario('a set is applied whole or not at all', async (t, { peer, driven }) => {
   await peer.setThings([output('pump', 'D5')]);
   await peer.command('pump', 'on');
