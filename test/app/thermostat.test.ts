@@ -6,6 +6,8 @@ import { example } from './examples.ts';
 
 const INTERVAL = 200;
 const { app, things, warnings } = example('thermostat', INTERVAL);
+// On real Espruino a level can change between the samples of one reading, which then is a temperature that no test asked for.
+things.flatMap((each) => each.Config).find((entry) => entry.Name === 'samples').Value = '1';
 
 const setRoom = ({ sim }: Rig, celsius: number) => sim.setPin('D32', (celsius + 50) / 330);
 const heaterGoes = (rig: Rig, level: number) => rig.until(`the heater to be ${level}`, () => rig.level('D18') === level);
