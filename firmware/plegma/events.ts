@@ -31,8 +31,8 @@ const enum Room {
   ToWait = 280,
   /** For storing an event that turns a page. */
   ToStore = 220,
-  /** With less, one more event would stop the firmware. */
-  ToAdd = 90,
+  /** With less, further events are dropped: those that wait could otherwise be neither sent nor stored. */
+  ToAdd = 160,
 }
 
 /** @mangle */
@@ -100,10 +100,10 @@ function spillPast(bytes: number, blocks: number): number {
   return free;
 }
 
-/** Before a read is decoded. In the midst of one there may be no room left to store events. */
-export function spillIfShort(): void {
-  'inline';
+/** Before a read is decoded or the backlog is sent, since either may leave no room to store events. True if some still wait in RAM. */
+export function spillIfShort(): boolean {
   if (outgoing.batch) spillPast(maxBatchBytes(), Room.ToRead);
+  return !!outgoing.batch;
 }
 
 function reserveRevisions(port: Port): void {
@@ -123,8 +123,12 @@ function flushEvents(): void {
 }
 
 export function sendEvents(): void {
-  if (link.phase !== Phase.Connected) spillEvents();
-  if (link.phase !== Phase.Connected || isUnacked() || writer.stream) return;
+  if (link.phase !== Phase.Connected) {
+    spillEvents();
+    outgoing.inFlightEnd = 0;
+    return;
+  }
+  if (isUnacked() || writer.stream) return;
   if (outgoing.inFlightEnd) releaseEvents(outgoing.inFlightEnd);
   outgoing.inFlightEnd = 0;
   let events = hasBacklog() ? readBacklog() : '';
@@ -144,9 +148,11 @@ export function sendEvents(): void {
 
 /** Events that cannot be sent are dropped only from the front, so that they are counted once. */
 function readBacklog(): string {
+  spillIfShort();
   let events = '';
   let serial = backlog.firstSerial;
-  for (; serial < backlog.nextSerial && events.length < maxBatchBytes(); serial++) {
+  // Half a batch, so that new events can still be stored while the socket holds this one.
+  for (; serial < backlog.nextSerial && events.length < maxBatchBytes() / 2; serial++) {
     const event = readEvent(serial);
     const port = event && registry.portsById[event.id];
     if (port) {
@@ -176,9 +182,11 @@ export function onOverdue(): void {
   spillEvents();
 }
 
+/** The events are stored a moment later, when the read that may have ended the link has given its blocks back. */
 export function onEventLinkLost(): void {
-  spillEvents();
-  outgoing.inFlightEnd = 0;
+  'inline';
+  outgoing.clearUpTo = 0;
+  after(0, sendEvents);
 }
 
 /** Moves all events from RAM to flash. */

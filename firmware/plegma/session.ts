@@ -72,11 +72,10 @@ export function isAwaited(syncId: number): boolean {
   return awaited;
 }
 
-/** Espruino cannot pause a socket. If answers leave too little memory even to refuse what comes, this throws, and the connection is given up. */
+/** Espruino cannot pause a socket. If answers or events leave too little memory even to refuse what comes, this throws, and the connection is given up. */
 export function beforeDecoding(bytes: number): void {
   'inline';
-  spillIfShort();
-  if (isAnswering()) needBlocks(bytes / 5 + 20);
+  if (spillIfShort() || isAnswering()) needBlocks(bytes / 5 + 20);
 }
 
 export function onWritable(): void {
