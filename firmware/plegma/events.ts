@@ -10,7 +10,7 @@ import { link, Phase } from '../mqtt/client.ts';
 import { encodeString } from '../mqtt/encode.ts';
 import { isUnacked, publishReliably, write, writer } from '../mqtt/writer.ts';
 import { backlog, hasBacklog, readEvent, releaseEvents, storeEvent } from '../store/backlog.ts';
-import { type Port, PortType } from '../things/port.ts';
+import { Driver, type Port, PortType } from '../things/port.ts';
 import { registry } from '../things/registry.ts';
 import { REVISION_BLOCK, writePortRecord } from '../things/saving.ts';
 import { formatState } from '../things/values.ts';
@@ -31,8 +31,10 @@ const enum Room {
   ToWait = 280,
   /** For storing an event that turns a page. */
   ToStore = 220,
-  /** With less, further events are dropped: those that wait could otherwise be neither sent nor stored. */
-  ToAdd = 160,
+  /** With less, a sensor's further events are dropped: those that wait could otherwise be neither sent nor stored. */
+  ToAddReading = 160,
+  /** The same for a port that was written. That happens deep in calls, which soon give their blocks back. */
+  ToAddWritten = 84,
 }
 
 /** @mangle */
@@ -76,7 +78,7 @@ export function queuePlainEvent(port: Port, state: string): void {
   'resident';
   if (++port.revision % REVISION_BLOCK < 2) reserveRevisions(port);
   state = formatEvent(port.localKey, state, port.revision, wallTimeInline());
-  if (outgoing.batch) extendBatch(state);
+  if (outgoing.batch) extendBatch(state, port.driver < Driver.Counter ? Room.ToAddWritten : Room.ToAddReading);
   else startBatch(state);
 }
 
@@ -86,8 +88,8 @@ function startBatch(event: string): void {
   after(0, flushEvents);
 }
 
-function extendBatch(event: string): void {
-  const isShort = outgoing.batch.length > JOINED_BYTES && spillPast(2 * maxBatchBytes(), Room.ToWait) < Room.ToAdd;
+function extendBatch(event: string, blocks: number): void {
+  const isShort = outgoing.batch.length > JOINED_BYTES && spillPast(2 * maxBatchBytes(), Room.ToWait) < blocks;
   if (isShort) health.droppedEvents++;
   // If the batch has just been stored, what was to send it sends this one. A timer for each would pile up in a storm of edges.
   else outgoing.batch += (outgoing.batch && ',') + event;
