@@ -27,8 +27,8 @@ function record(name: string, title: string, value: unknown, text = JSON.stringi
 function compare(name: string, title: string, cost: Spread | number, against: Spread | number): void {
   const middle = (figure: Spread | number): number => (typeof figure === 'number' ? figure : figure.median);
   const show = (figure: Spread | number): string => (typeof figure === 'number' ? `${figure}` : `${figure.median} (${figure.low} to ${figure.high})`);
-  const ratio = Number((middle(cost) / middle(against)).toFixed(3));
-  record(name, title, ratio, `${ratio.toFixed(2)}   ${show(cost)} against ${show(against)}`);
+  const ratio = middle(cost) / middle(against);
+  record(name, title, Number(ratio.toFixed(3)), `${ratio.toFixed(2)}   ${show(cost)} against ${show(against)}`);
   results[`${name}Costs`] = [cost, against];
 }
 
