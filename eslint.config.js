@@ -19,10 +19,16 @@ export default tseslint.config(
   },
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   // On a board, require() finds Espruino's built-in modules, const enums name constants that may well be equal,
-  // and regexes need more escapes than the standard does.
+  // regexes need more escapes than the standard does, and there is no rest or spread syntax.
   {
     files: ['firmware/**', 'hal/**', 'examples/**', 'bench/stock/**'],
-    rules: { '@typescript-eslint/no-require-imports': 'off', '@typescript-eslint/no-duplicate-enum-values': 'off', 'no-useless-escape': 'off' },
+    rules: {
+      '@typescript-eslint/no-require-imports': 'off',
+      '@typescript-eslint/no-duplicate-enum-values': 'off',
+      'no-useless-escape': 'off',
+      'prefer-rest-params': 'off',
+      'prefer-spread': 'off',
+    },
   },
   forbidImports(['build/**'], ['**/host/**']),
   forbidImports(['firmware/**'], ['**/host/**', '**/build/**', '**/hal/espruino/**', 'node:*']),

@@ -14,6 +14,7 @@ async function bundle(file: string, minify: boolean): Promise<string> {
       // The firmware runs the file as a function's body, which keeps its names to itself.
       format: 'cjs',
       alias: { 'thinglet/app': join(PACKAGE_ROOT, 'firmware', 'app', 'api.ts') },
+      inject: [join(PACKAGE_ROOT, 'firmware', 'app', 'callbacks.ts')],
       minify,
       charset: 'utf8',
       write: false,

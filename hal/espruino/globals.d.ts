@@ -17,6 +17,7 @@ declare const E: {
 declare const process: {
   memory(collect: boolean): { free: number; total: number };
   on(event: 'uncaughtException', listener: (error: unknown) => void): void;
+  emit(event: 'uncaughtException', error: unknown): void;
 };
 
 declare const global: Record<string, unknown>;

@@ -63,3 +63,18 @@ scenario('an exception in a listener or a timer stops neither the next listener 
   t.equal((await peer.health()).errors, '5');
   await stillWorks(t, rig);
 }, options);
+
+scenario('callbacks that throw together are each logged with their message, and counted', async (t, rig) => {
+  await rig.peer.setThings([thing('trigger')]);
+  await rig.peer.command('trigger', 'go');
+  await rig.logged(/^two arguments$/);
+  await rig.logged(/^code as text$/);
+  rig.sim.setPin('D12', 1);
+  await rig.logged(/app fault in watch/);
+  t.deepEqual(
+    rig.log.filter((line) => line.startsWith('error: ')).sort(),
+    ['interval', 'timeout', 'watch at true'].map((place) => `error: Error: app fault in ${place}`),
+  );
+  t.equal((await rig.peer.health()).errors, '3');
+  await stillWorks(t, rig);
+}, { ...options, app: appAt('throws-together') });
