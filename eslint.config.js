@@ -19,17 +19,13 @@ export default tseslint.config(
   },
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   // On a board, require() finds Espruino's built-in modules, const enums name constants that may well be equal,
-  // regexes need more escapes than the standard does, and there is no rest or spread syntax.
+  // and regexes need more escapes than the standard does.
   {
     files: ['firmware/**', 'hal/**', 'examples/**', 'bench/stock/**'],
-    rules: {
-      '@typescript-eslint/no-require-imports': 'off',
-      '@typescript-eslint/no-duplicate-enum-values': 'off',
-      'no-useless-escape': 'off',
-      'prefer-rest-params': 'off',
-      'prefer-spread': 'off',
-    },
+    rules: { '@typescript-eslint/no-require-imports': 'off', '@typescript-eslint/no-duplicate-enum-values': 'off', 'no-useless-escape': 'off' },
   },
+  // It passes on any number of arguments, and Espruino has no rest or spread syntax.
+  { files: ['firmware/app/callbacks.ts'], rules: { 'prefer-rest-params': 'off', 'prefer-spread': 'off' } },
   forbidImports(['build/**'], ['**/host/**']),
   forbidImports(['firmware/**'], ['**/host/**', '**/build/**', '**/hal/espruino/**', 'node:*']),
   forbidImports(['hal/**'], ['**/host/**', '**/build/**', '**/firmware/**', 'node:*']),

@@ -78,3 +78,7 @@ scenario('callbacks that throw together are each logged with their message, and 
   t.equal((await rig.peer.health()).errors, '3');
   await stillWorks(t, rig);
 }, { ...options, app: appAt('throws-together') });
+
+scenario('only a watch that runs in the interrupt keeps its callback as it is', async (t, rig) => {
+  t.deepEqual(rig.log.filter((line) => /^D1\d /.test(line)), ['D12 as it is', 'D13 guarded', 'D14 guarded', 'D15 guarded']);
+}, { app: appAt('watches') });
